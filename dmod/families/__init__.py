@@ -1,0 +1,1 @@
+"""Named families of systems and integrals."""

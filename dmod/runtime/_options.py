@@ -1,0 +1,112 @@
+"""The options in force, the time limit, and seeded randomness."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import os
+import random
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from dmod.errors import InputError, TimeLimitError
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+class Settings(NamedTuple):
+    """The options in force. ``None`` leaves the choice to the algorithm."""
+
+    progress: bool | None = None
+    time_limit: float = math.inf
+    deadline: float = math.inf
+    workers: int | None = None
+    executor: Executor | None = None
+    checkpoint: str | None = None
+    seed: int = 0
+
+
+_SETTINGS: ContextVar[Settings] = ContextVar("dmod settings", default=Settings())  # noqa: B039 (it is immutable)
+
+
+def settings() -> Settings:
+    """Return the options in force."""
+    return _SETTINGS.get()
+
+
+def check_time() -> None:
+    """Raise TimeLimitError once the time limit has passed. Every long loop calls this."""
+    current = _SETTINGS.get()
+    if time.monotonic() > current.deadline:
+        raise TimeLimitError(
+            f"the computation passed its time limit of {current.time_limit:g} s; raise time_limit in dmod.options"
+        )
+
+
+def random_source(purpose: str) -> random.Random:
+    """Return a generator that depends only on the seed option and on ``purpose``."""
+    return random.Random(f"{_SETTINGS.get().seed}:{purpose}")
+
+
+@contextmanager
+def options(
+    *,
+    progress: bool | None = None,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    seed: int | None = None,
+) -> Iterator[None]:
+    """Set how work runs inside a ``with`` block. An option that is left out keeps its outer value.
+
+    Args:
+        progress: Draw progress bars on standard error. By default long runs draw one on a terminal or in a notebook.
+        time_limit: Seconds for the whole block, after which ``TimeLimitError`` is raised.
+            An inner block cannot extend an outer limit.
+        workers: The number of local processes or threads that large computations may use.
+        executor: A ``concurrent.futures.Executor`` that evaluates samples, in place of local processes.
+        checkpoint: A directory in which sampling runs keep their samples, and from which they resume.
+        seed: The seed of random primes and points. Results do not depend on it.
+
+    >>> import dmod
+    >>> with dmod.options(time_limit=60, progress=False):
+    ...     dmod.RationalMatrix([["a", 1], [1, "a"]]).det()
+    a**2 - 1
+    """
+    outer = _SETTINGS.get()
+    changes: dict[str, Any] = {}
+    if progress is not None:
+        _require(progress in (True, False), "progress", "True or False", progress)
+        changes["progress"] = bool(progress)
+    if time_limit is not None:
+        _require(isinstance(time_limit, numbers.Real) and time_limit >= 0, "time_limit", "seconds, >= 0", time_limit)
+        deadline = time.monotonic() + float(time_limit)
+        if deadline < outer.deadline:
+            changes.update(time_limit=float(time_limit), deadline=deadline)
+    if workers is not None:
+        _require(isinstance(workers, numbers.Integral) and workers >= 1, "workers", "an integer >= 1", workers)
+        changes.update(workers=int(workers), executor=None)
+    if executor is not None:
+        _require(hasattr(executor, "submit"), "executor", "a concurrent.futures.Executor", executor)
+        changes["executor"] = executor
+    if checkpoint is not None:
+        _require(isinstance(checkpoint, str | os.PathLike), "checkpoint", "the path of a directory", checkpoint)
+        changes["checkpoint"] = os.fspath(checkpoint)
+    if seed is not None:
+        _require(isinstance(seed, numbers.Integral), "seed", "an integer", seed)
+        changes["seed"] = int(seed)
+    token = _SETTINGS.set(outer._replace(**changes))
+    try:
+        yield
+    finally:
+        _SETTINGS.reset(token)
+
+
+def _require(holds: bool, name: str, expected: str, value: object) -> None:
+    if not holds:
+        raise InputError(f"the option {name} must be {expected}, not {value!r}")

@@ -1,0 +1,49 @@
+"""Progress bars, which appear only once a computation has proved long."""
+
+from __future__ import annotations
+
+import sys
+import time
+from typing import Any
+
+from dmod.runtime._options import check_time, settings
+
+_QUIET_SECONDS = 2.0
+_QUIET_SECONDS_WHEN_ASKED = 0.2
+
+
+class Progress:
+    """A context manager that counts steps, draws them when wanted, and enforces the time limit."""
+
+    def __init__(self, description: str, total: float | None = None, unit: str = "step") -> None:
+        self.total = total
+        self._description = description
+        self._unit = unit
+        self._done: float = 0
+        self._bar: Any = None
+        asked = settings().progress
+        self._wanted = _is_interactive() if asked is None else asked
+        self._appears = time.monotonic() + (_QUIET_SECONDS_WHEN_ASKED if asked else _QUIET_SECONDS)
+
+    def __enter__(self) -> Progress:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def advance(self, steps: float = 1) -> None:
+        """Count finished steps. ``total`` may be revised between calls."""
+        check_time()
+        self._done += steps
+        if self._bar is not None:
+            self._bar.total = self.total
+            self._bar.update(steps)
+        elif self._wanted and time.monotonic() > self._appears:
+            from tqdm import tqdm
+
+            self._bar = tqdm(desc=self._description, total=self.total, initial=self._done, unit=self._unit, leave=False)
+
+
+def _is_interactive() -> bool:
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
