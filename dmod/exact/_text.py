@@ -1,0 +1,46 @@
+"""Polynomials and fractions as text in Python's syntax."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from math import lcm
+from typing import Any
+
+from flint import fmpz
+
+_GENERATOR = re.compile(r"v([0-9]*)")
+
+
+def polynomial_text(polynomial: Any, names: Sequence[str]) -> str:
+    """An fmpq_mpoly, with ``names`` for its generators."""
+    return _GENERATOR.sub(lambda match: names[int(match[1] or 0)], str(polynomial).replace("^", "**"))
+
+
+def common_denominator(polynomial: Any) -> Any:
+    """The least fmpz that makes the coefficients integers."""
+    return fmpz(lcm(*{int(coefficient.q) for coefficient in polynomial.coeffs()}))
+
+
+def fraction_text(numerator: Any, poles: Sequence[tuple[Any, int]], names: Sequence[str]) -> str:
+    """A numerator over powers of factors, with integer coefficients above and below."""
+    if not poles:
+        return polynomial_text(numerator, names)
+
+    def grouped(polynomial: Any) -> str:
+        text = polynomial_text(polynomial, names)
+        return f"({text})" if len(polynomial) > 1 else text
+
+    scale = common_denominator(numerator)
+    below = [str(scale)] if scale != 1 else []
+    below += [grouped(factor) + (f"**{power}" if power > 1 else "") for factor, power in poles]
+    return grouped(numerator * scale) + "/" + (below[0] if len(below) == 1 else f"({'*'.join(below)})")
+
+
+def abbreviated(value: object, limit: int = 80) -> str:
+    """A value's text, cut to a length that suits a message."""
+    try:
+        text = str(value)
+    except (ValueError, RecursionError):  # Python refuses to print huge integers and very deep lists.
+        return f"<a huge {type(value).__name__}>"
+    return text if len(text) <= limit else text[: limit - 3] + "..."
