@@ -1,0 +1,1 @@
+"""Weyl algebras: operators, term orders, Gröbner bases and normal forms."""
