@@ -1,0 +1,8 @@
+"""``python -m dmod`` runs the command."""
+
+import sys
+
+from dmod.cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())

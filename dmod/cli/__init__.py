@@ -1,0 +1,5 @@
+"""The ``dmod`` command."""
+
+from dmod.cli._main import main
+
+__all__ = ["main"]

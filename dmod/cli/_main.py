@@ -1,0 +1,108 @@
+"""Dispatch to the subcommands. Each is a module ``_<name>`` with ``configure(parser)`` and ``run(arguments)``."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from importlib import import_module, metadata
+
+from dmod.errors import DmodError, InputError
+from dmod.runtime import options
+
+_COMMANDS = {
+    "pfaffian": "the Pfaffian system of an Euler integral",
+    "intersection": "the intersection matrix of an Euler integral",
+    "rank": "the rank of an Euler integral or of a system of operators",
+    "groebner": "the reduced Gröbner basis of a left ideal",
+    "bfunction": "a Bernstein-Sato polynomial, or the b-function of an ideal",
+    "codegen": "source code that evaluates a Pfaffian system",
+    "table": "conditional inference for a two-way table of counts",
+    "wishart": "the distribution of the largest root of a Wishart matrix",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command. The status is 0, or 2 for bad input, 1 for another failure and 130 after Ctrl-C."""
+    words = [_protected(word) for word in (sys.argv[1:] if argv is None else argv)]
+    try:
+        arguments = _parser(words[0] if words else None).parse_args(words)
+        with _run_options(arguments):
+            arguments.run(arguments)
+        sys.stdout.flush()
+    except SystemExit as request:
+        return int(request.code or 0)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes again when it exits.
+        return 1
+    except (DmodError, OSError) as error:
+        print(f"dmod: error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError | OSError) else 1
+    except KeyboardInterrupt:
+        print("dmod: interrupted", file=sys.stderr)
+        return 130
+    return 0
+
+
+def _protected(word: str) -> str:
+    """Keep argparse from reading an expression such as -x+1 as an option."""
+    is_expression = len(word) > 1 and word[0] == "-" and word[1] != "-" and word not in ("-h", "-o")
+    return f" {word}" if is_expression else word
+
+
+def _parser(chosen: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="dmod", description="Exact, checked computations with D-modules.")
+    if chosen == "--version":
+        parser.add_argument("--version", action="version", version=f"dmod {metadata.version('dmod')}")
+    else:
+        parser.add_argument("--version", action="store_true", help="print the version")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in _COMMANDS.items():
+        command = commands.add_parser(
+            name,
+            help=summary,
+            description=f"Print {summary}.",
+            allow_abbrev=False,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        if name == chosen:  # The others' modules are not worth importing.
+            module = import_module(f"dmod.cli._{name}")
+            module.configure(command)
+            command.set_defaults(run=module.run)
+            _add_run_options(command)
+    return parser
+
+
+def _add_run_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("how the work runs")
+    group.add_argument("--time-limit", type=float, metavar="SECONDS", help="give up after this time")
+    group.add_argument("--workers", type=int, metavar="N", help="use up to N local processes or threads")
+    group.add_argument("--scheduler", metavar="ADDRESS", help="evaluate samples on this Dask cluster")
+    group.add_argument("--checkpoint", metavar="DIR", help="keep samples here, and resume from them")
+    group.add_argument("--progress", action=argparse.BooleanOptionalAction, help="draw progress on standard error")
+
+
+@contextmanager
+def _run_options(arguments: argparse.Namespace) -> Iterator[None]:
+    with ExitStack() as stack:
+        executor = None
+        if arguments.scheduler is not None:
+            try:
+                from distributed import Client
+            except ImportError:
+                raise InputError("--scheduler needs Dask: install dmod with the extra [dask]") from None
+            try:
+                client = stack.enter_context(Client(arguments.scheduler, timeout=10))
+            except (OSError, ValueError, RuntimeError) as error:
+                raise InputError(f"no Dask scheduler answers at {arguments.scheduler}: {error}") from None
+            executor = client.get_executor()
+        with options(
+            progress=arguments.progress,
+            time_limit=arguments.time_limit,
+            workers=arguments.workers,
+            executor=executor,
+            checkpoint=arguments.checkpoint,
+        ):
+            yield

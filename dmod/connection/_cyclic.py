@@ -1,0 +1,35 @@
+"""The scalar equation of one entry of a system, from the first dependence among its derivatives."""
+
+from __future__ import annotations
+
+from flint import nmod_mat
+
+from dmod.exact import _linear
+from dmod.exact._field import Field, RationalFunction
+from dmod.exact._modular import random_prime
+from dmod.runtime._options import random_source
+
+
+def scalar_equation(field: Field, matrix: _linear.Rows, name: str, component: int) -> list[RationalFunction]:
+    """Return c_0, ..., c_m = 1 with sum c_i (d/dz)^i F[component] = 0 for every solution of dF/dz = matrix F."""
+    size = len(matrix)
+    derivatives = [_linear.identity(field, size)[component]]  # row i: the i-th derivative, in terms of F
+    while True:
+        (moved,) = _linear.multiply(field, [derivatives[-1]], matrix)
+        derivatives.append([entry.derivative(name) + term for entry, term in zip(derivatives[-1], moved)])
+        if len(derivatives) <= size and _independent_at_a_point(field, derivatives):
+            continue
+        if relations := _linear.kernel(field, _linear.transpose(derivatives), len(derivatives)):
+            scale = relations[0][-1].inverse()
+            return [coefficient * scale for coefficient in relations[0]]
+
+
+def _independent_at_a_point(field: Field, rows: _linear.Rows) -> bool:
+    """True proves that the rows are independent; False only suggests that they are not."""
+    source = random_source("cyclic vector")
+    prime = random_prime(source)
+    point = [source.randrange(prime) for _ in field.names]
+    try:
+        return nmod_mat([[entry.modulo(point, prime) for entry in row] for row in rows], prime).rank() == len(rows)
+    except ZeroDivisionError:
+        return False

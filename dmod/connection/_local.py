@@ -1,0 +1,35 @@
+"""Residues of rational functions."""
+
+from __future__ import annotations
+
+from math import factorial
+
+from dmod.exact._field import RationalFunction
+from dmod.exact._substitution import Substitution
+
+
+def residues_at(values: list[RationalFunction], name: str, place: RationalFunction | None) -> list[RationalFunction]:
+    """The residue of each value * d(name) at a place that is free of ``name``; None is infinity."""
+    if not values:
+        return []
+    field = values[0].field
+    z = field.generator(name)
+    if place is None:
+        reciprocal = Substitution(field, field, {name: 1 / z})
+        jacobian = -(z**-2)
+        values, place = [reciprocal(value) * jacobian for value in values], field.zero
+    distance = z - place
+    _, factors = field.factorise(distance.numerator)
+    (pole,) = (factor for factor in factors if factor.polynomial.degrees()[field.index[name]] > 0)
+    at_place = Substitution(field, field, {name: place})
+
+    def residue(value: RationalFunction) -> RationalFunction:
+        order = value.poles.get(pole, 0)
+        if not order:
+            return field.zero
+        value = value * distance**order
+        for _ in range(order - 1):
+            value = value.derivative(name)
+        return at_place(value) / factorial(order - 1)
+
+    return [residue(value) for value in values]

@@ -1,0 +1,339 @@
+"""The class PfaffianSystem."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from dmod.connection import _basis
+from dmod.connection._cyclic import scalar_equation
+from dmod.connection._integrability import incompatible_pair
+from dmod.connection._local import residues_at
+from dmod.errors import InputError, NotIntegrableError, ResonanceError, SingularPointError
+from dmod.exact import _linear
+from dmod.exact._field import Field, natural_order
+from dmod.exact._input import Scope, as_rows, integer, is_sympy, read_all, require_known
+from dmod.exact._matrix import MAX_LATEX_TERMS, MAX_REPR_TERMS, RationalMatrix
+from dmod.exact._substitution import Substitution, vanishing_factor
+from dmod.exact._text import abbreviated
+
+if TYPE_CHECKING:
+    from dmod.weyl import Operator
+
+
+class ParameterPoleError(ResonanceError, SingularPointError):
+    """Parameters that lie on a pole whatever the variables are: a resonance, and a singular point too."""
+
+
+class PfaffianSystem:
+    """The system dF/dz = P_z F for a column F, with one matrix for each variable z.
+
+    Args:
+        matrices: A mapping from each variable to the rows of its matrix.
+        parameters: The other symbols, in order. By default they are found in the entries and sorted naturally.
+
+    >>> from dmod import PfaffianSystem
+    >>> S = PfaffianSystem({"z": [[0, 1], ["a*b/(z*(1-z))", "((a+b+1)*z-c)/(z*(1-z))"]]})
+    >>> S.variables, S.parameters, S.rank
+    ((z,), (a, b, c), 2)
+    >>> S.residue("z", 0)
+    RationalMatrix([['0', '0'], ['a*b', '-c']])
+    """
+
+    __slots__ = ("_basis", "_field", "_matrices", "_rank")
+
+    _field: Field  # the variables, then the parameters
+    _matrices: dict[str, RationalMatrix]
+    _rank: int
+    _basis: _basis.Basis | None
+
+    def __init__(self, matrices: Any, parameters: Any = None) -> None:
+        if not isinstance(matrices, Mapping) or not matrices:
+            raise InputError("a Pfaffian system is a mapping from each variable to its matrix, such as {'z': [[...]]}")
+        scope = Scope()
+        variables = scope.names(list(matrices))
+        tables = [
+            rows._rows if isinstance(rows, RationalMatrix) else as_rows(rows, f"the matrix of {name}")
+            for name, rows in zip(variables, matrices.values())
+        ]
+        rank = len(tables[0])
+        for name, table in zip(variables, tables):
+            if len(table) != rank or any(len(row) != rank for row in table):
+                shape = f"{len(table)} by {len(table[0]) if table else 0}"
+                raise InputError(f"the matrices must be square and of one size, but that of {name} is {shape}")
+        entries = [[[scope.expression(entry) for entry in row] for row in table] for table in tables]
+        found = natural_order(name for table in entries for row in table for entry in row for name in entry.names)
+        others = tuple(name for name in found if name not in variables)
+        if parameters is not None:
+            others = scope.names(parameters, "parameters")
+            if both := [name for name in others if name in variables]:
+                raise InputError(f"{both[0]} cannot be both a variable and a parameter")
+            require_known(found, variables + others, "variables and parameters")
+        field = self._field = scope.field(variables + others)
+        self._matrices = {
+            name: RationalMatrix._of(field, [[entry.in_field(field) for entry in row] for row in table])
+            for name, table in zip(variables, entries)
+        }
+        self._rank, self._basis = rank, None
+
+    @classmethod
+    def _of(
+        cls, field: Field, matrices: Mapping[str, RationalMatrix], rank: int, basis: _basis.Basis | None = None
+    ) -> PfaffianSystem:
+        """Wrap matrices. The names of ``field`` that are no variable become the parameters, in its order."""
+        self = cls.__new__(cls)
+        self._field = Field([*matrices, *(name for name in field.names if name not in matrices)], field.symbols)
+        self._matrices = {name: matrix._in(self._field) for name, matrix in matrices.items()}
+        self._rank, self._basis = rank, basis
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return PfaffianSystem._of, (self._field, self._matrices, self._rank, self._basis)
+
+    @property
+    def _variable_names(self) -> tuple[str, ...]:
+        return tuple(self._matrices)
+
+    @property
+    def _parameter_names(self) -> tuple[str, ...]:
+        return self._field.names[len(self._matrices) :]
+
+    @property
+    def variables(self) -> tuple[Any, ...]:
+        """The variables, as SymPy Symbols."""
+        return tuple(map(self._field.symbol, self._variable_names))
+
+    @property
+    def parameters(self) -> tuple[Any, ...]:
+        """The other symbols, as SymPy Symbols."""
+        return tuple(map(self._field.symbol, self._parameter_names))
+
+    @property
+    def rank(self) -> int:
+        """The length of F."""
+        return self._rank
+
+    @property
+    def basis(self) -> tuple[Any, ...] | None:
+        """What the entries of F are, or None: forms for an Euler integral, operators for an ideal."""
+        return None if self._basis is None else _basis.public(self._basis)
+
+    def _variable(self, variable: Any) -> str:
+        name = Scope().name(variable, "the variable")
+        require_known([name], self._variable_names, "system's variables")
+        return name
+
+    def __getitem__(self, variable: Any) -> RationalMatrix:
+        """The matrix of a variable, given by name or as a Symbol."""
+        return self._matrices[self._variable(variable)]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.variables)
+
+    def __contains__(self, variable: Any) -> bool:
+        return str(getattr(variable, "name", variable)) in self._matrices
+
+    def is_integrable(self) -> bool:
+        """Whether dP_y/dx - dP_x/dy = P_x P_y - P_y P_x for all variables x and y.
+
+        The test is made at a random point modulo a 62-bit prime: False is proved, and True overwhelmingly likely.
+        """
+        return incompatible_pair(self._field, self._matrices) is None
+
+    def _require_integrable(self) -> None:
+        if pair := incompatible_pair(self._field, self._matrices):
+            x, y = pair
+            raise NotIntegrableError(
+                f"the matrices of {x} and {y} are not compatible: dP_{y}/d{x} - dP_{x}/d{y} is not [P_{x}, P_{y}]; "
+                "check that they follow the convention dF/dz = P F"
+            )
+
+    def singular_locus(self) -> list[Any]:
+        """The irreducible factors of the denominators that hold a variable, as SymPy polynomials."""
+        factors = {
+            factor for matrix in self._matrices.values() for entry in matrix._entries() for factor in entry.poles
+        }
+        poles = [self._field.polynomial(factor.polynomial) for factor in sorted(factors, key=lambda f: f.key)]
+        return [pole.to_sympy() for pole in poles if pole.used_names() & self._matrices.keys()]
+
+    def dual(self) -> PfaffianSystem:
+        """The system of the matrices -P^T."""
+        return self._of(self._field, {name: -matrix.T for name, matrix in self._matrices.items()}, self._rank)
+
+    def subs(self, mapping: Any) -> PfaffianSystem:
+        """Give parameters any values, and variables numbers. A variable that is fixed leaves the system.
+
+        Raises:
+            SingularPointError: The values lie on a pole. If parameters alone cause it, it is a ``ResonanceError`` too.
+        """
+        require_known(Scope().mapping(mapping), self._field.names, "system's symbols")
+        change = Substitution.read(self._field, mapping)
+        fixed = [name for name in self._matrices if name in change.images]
+        for name in fixed:
+            if not change.images[name].is_constant():
+                raise InputError(
+                    f"subs gives the variable {name} a number only; "
+                    f"for {name} = {abbreviated(change.images[name])} use pullback, which applies the chain rule"
+                )
+        kept = {name: self._substituted(name, change) for name in self._matrices if name not in fixed}
+        basis = self._basis and _basis.substituted(self._basis, change, bool(fixed))
+        return self._of(self._reordered(change.target), kept, self._rank, basis)
+
+    def _substituted(self, name: str, change: Substitution) -> RationalMatrix:
+        try:
+            return self._matrices[name]._map(change, change.target)
+        except SingularPointError as error:
+            if vanishing_factor(error).used_names() & self._matrices.keys():
+                raise
+            raise ParameterPoleError(str(error)) from None
+
+    def _reordered(self, field: Field) -> Field:
+        """The field with the parameters in this system's order, unless it has gained one."""
+        kept = [name for name in self._field.names if name in field.index]
+        return Field(kept if len(kept) == len(field.names) else natural_order(field.names), field.symbols)
+
+    def pullback(self, mapping: Any, variables: Any = None) -> PfaffianSystem:
+        """Change variables, with the chain rule: ``{"z": "t**2"}`` gives the system in t of F(t**2).
+
+        Args:
+            mapping: Old variables in terms of new ones. A variable that is left out stays.
+            variables: The new system's variables, in order. By default, each symbol that is no parameter is one.
+        """
+        scope = Scope()
+        require_known(scope.mapping(mapping), self._variable_names, "system's variables")
+        change = Substitution.read(self._field, mapping)
+        images = {name: change(self._field.generator(name)) for name in self._matrices}
+        new: Sequence[str] = scope.names(variables)
+        if variables is None:
+            found = (name for image in images.values() for name in natural_order(image.used_names()))
+            new = [name for name in dict.fromkeys(found) if name not in self._parameter_names]
+        elif both := [name for name in new if name in self._parameter_names]:
+            raise InputError(f"{both[0]} is a parameter, so the system does not know the derivative by it")
+        field = self._reordered(change.target.joined(scope.field(new)))
+        slopes = {(name, t): images[name].derivative(t).to_field(field) for name in images for t in new}
+        moving = [name for name in images if any(slopes[name, t] for t in new)]
+        moved = [self._substituted(name, change)._in(field)._rows for name in moving]
+        size = range(self._rank)
+        matrices = {}
+        for t in new:
+            weights = [slopes[name, t] for name in moving]
+            rows = [[field.dot(weights, [matrix[i][j] for matrix in moved]) for j in size] for i in size]
+            matrices[t] = RationalMatrix._of(field, rows)
+        return self._of(field, matrices, self._rank, self._basis and _basis.substituted(self._basis, change, True))
+
+    def gauge(self, g: Any) -> PfaffianSystem:
+        """The system of G = g F, whose matrices are (dg/dz + g P) g^-1."""
+        g = RationalMatrix(g)
+        if g.shape != (self._rank, self._rank):
+            raise InputError(f"a gauge matrix for this system is {self._rank} by {self._rank}, not of shape {g.shape}")
+        field = self._field.joined(g._field)
+        g = g._in(field)
+        try:
+            inverse = RationalMatrix._of(field, _linear.inverse(field, g._rows))
+        except ZeroDivisionError:
+            raise InputError("a gauge matrix must be invertible, and this one is singular") from None
+        matrices = {
+            name: (g._map(lambda entry, name=name: entry.derivative(name), field) + g @ matrix) @ inverse  # type: ignore[misc]
+            for name, matrix in self._matrices.items()
+        }
+        return self._of(field, matrices, self._rank, self._basis and _basis.gauged(self._basis, g))
+
+    def blocks(self) -> tuple[tuple[int, ...], ...]:
+        """The finest groups of indices that, in this order, make every matrix block lower triangular."""
+        import networkx
+
+        graph: Any = networkx.DiGraph()
+        graph.add_nodes_from(range(self._rank))
+        for matrix in self._matrices.values():
+            graph.add_edges_from((j, i) for i, row in enumerate(matrix._rows) for j, entry in enumerate(row) if entry)
+        groups = networkx.condensation(graph)
+        members = {node: tuple(sorted(groups.nodes[node]["members"])) for node in groups}
+        return tuple(members[node] for node in networkx.lexicographical_topological_sort(groups, key=members.get))
+
+    def residue(self, variable: Any, place: Any) -> RationalMatrix:
+        """The coefficient of 1/(z - place) in the matrix of z.
+
+        The place may hold the other symbols. At ``sympy.oo`` it is the residue of P dz there, which is minus the
+        coefficient of 1/z, so that all residues add up to zero.
+        """
+        name = self._variable(variable)
+        field, point = self._field, None
+        if not _is_infinite(place):
+            field, (point,) = read_all([place], field)
+            if name in point.used_names():
+                raise InputError(f"the place of a residue in {name} cannot depend on {name}")
+        entries = residues_at(list(self._matrices[name]._in(field)._entries()), name, point)
+        return RationalMatrix._of(field, [entries[i * self._rank : (i + 1) * self._rank] for i in range(self._rank)])
+
+    def operator(self, variable: Any, component: int = 0) -> Operator:
+        """The monic operator in d/dz of least order that kills this entry of every solution.
+
+        It lies in the Weyl algebra with rational coefficients in the system's variables and parameters.
+        """
+        from dmod.weyl._algebra import WeylAlgebra
+
+        name, component = self._variable(variable), integer(component, "the component")
+        if not -self._rank <= component < self._rank:
+            raise InputError(f"a system of rank {self._rank} has no component {component}; they count from 0")
+        coefficients = scalar_equation(self._field, self._matrices[name]._rows, name, component)
+        symbols = [self._field.symbols.get(other, other) for other in self._field.names]
+        algebra = WeylAlgebra(symbols[: len(self._matrices)], symbols[len(self._matrices) :]).rational()
+        return algebra._from_terms(
+            {tuple(i * (other == name) for other in self._matrices): c for i, c in enumerate(coefficients)}
+        )
+
+    def rational_solutions(self) -> list[RationalMatrix]:
+        """A basis of all solutions with rational entries, as one-column matrices; empty if there are none.
+
+        Parameters are generic. The bounds on poles and degrees are proved, and each solution is checked.
+
+        Raises:
+            NotIntegrableError: The matrices are not compatible.
+
+        >>> from dmod import PfaffianSystem
+        >>> PfaffianSystem({"z": [["2/z", 0], [0, "a/z"]]}).rational_solutions()
+        [RationalMatrix([['z**2'], ['0']])]
+        """
+        from dmod.connection._rational import rational_solutions
+
+        self._require_integrable()
+        return rational_solutions(self)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, PfaffianSystem):
+            return NotImplemented
+        return self._rank == other._rank and self._matrices == other._matrices
+
+    def __hash__(self) -> int:
+        return hash((self._rank, frozenset(self._matrices.items())))
+
+    def _size(self) -> int:
+        return sum(matrix._size() for matrix in self._matrices.values())
+
+    def _summary(self) -> str:
+        text = f"Pfaffian system of rank {self._rank} in {', '.join(self._matrices) or 'no variable'}"
+        return text + (f", with parameters {', '.join(self._parameter_names)}" if self._parameter_names else "")
+
+    def __str__(self) -> str:
+        return "\n".join([self._summary(), *(f"dF/d{name} = P F, P =\n{P}" for name, P in self._matrices.items())])
+
+    def __repr__(self) -> str:
+        if self._size() > MAX_REPR_TERMS:
+            return f"<{self._summary()}, of {self._size()} terms; print it to see them>"
+        return str(self)
+
+    def _repr_latex_(self) -> str:
+        import sympy
+
+        if self._size() > MAX_LATEX_TERMS or not self._matrices:
+            return rf"$\text{{{self._summary().replace('_', ' ')}, of {self._size()} terms}}$"
+        lines = (
+            rf"\frac{{\partial F}}{{\partial {sympy.latex(self._field.symbol(name))}}} &= {matrix._latex_body()} F"
+            for name, matrix in self._matrices.items()
+        )
+        return r"$\displaystyle \begin{aligned}" + r" \\[2ex] ".join(lines) + r"\end{aligned}$"
+
+
+def _is_infinite(place: Any) -> bool:
+    return bool(place.is_infinite) if is_sympy(place) else isinstance(place, float) and math.isinf(place)
