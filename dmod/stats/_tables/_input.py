@@ -1,0 +1,119 @@
+"""Reading margins, counts and weights from lists, arrays and data frames."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+
+from dmod.errors import InputError, LimitError
+from dmod.exact._input import as_list, as_rows, rational_number
+from dmod.exact._text import abbreviated
+from dmod.stats._tables._limits import MAX_TOTAL, bounded, duration, holonomic_rank, require_storable
+from dmod.stats._tables._model import Model
+
+
+def read_model(rows: Any, columns: Any, weights: Any) -> Model:
+    """Check the margins and the weights against each other."""
+    row_sums, column_sums = _margin(rows, "row"), _margin(columns, "column")
+    if sum(row_sums) != sum(column_sums):
+        raise InputError(
+            f"the row sums add up to {_short(sum(row_sums))} but the column sums to {_short(sum(column_sums))}; "
+            "the totals must be equal"
+        )
+    shape = len(row_sums), len(column_sums)
+    require_total(sum(row_sums), shape)
+    require_storable(math.prod(shape), "the table")
+    if weights is None:
+        return Model(row_sums, column_sums, np.full(shape, fmpq(1), dtype=object))
+    matrix = read_matrix(weights, "weight")
+    require_shape(matrix, shape, "the weights are")
+    return Model(row_sums, column_sums, matrix)
+
+
+def read_counts(table: Any) -> np.ndarray:
+    """A table of counts, as an object array of ints."""
+    matrix = read_matrix(table, "count")
+    for (i, j), value in np.ndenumerate(matrix):
+        matrix[i, j] = _whole(value, f"the count in row {i + 1}, column {j + 1}")
+    return matrix
+
+
+def read_matrix(values: Any, noun: str) -> np.ndarray:
+    """A matrix of numbers that are not negative, as an object array of fmpq."""
+    if hasattr(values, "columns") and hasattr(values, "to_numpy"):
+        values = values.to_numpy()
+    if isinstance(values, np.ma.MaskedArray):
+        values = values.astype(object).filled(math.nan)
+    rows = as_rows(values, f"the {noun}s")
+    if not rows or not rows[0]:
+        raise InputError(f"the {noun}s must have at least one row and one column")
+    matrix = np.empty((len(rows), len(rows[0])), dtype=object)
+    for i, row in enumerate(rows):
+        matrix[i] = [_number(value, f"the {noun} in row {i + 1}, column {j + 1}") for j, value in enumerate(row)]
+    return matrix
+
+
+def require_shape(matrix: np.ndarray, shape: tuple[int, int], subject: str) -> None:
+    if matrix.shape != shape:
+        raise InputError(
+            f"{subject} {matrix.shape[0]} by {matrix.shape[1]}, but the margins are those of a "
+            f"{shape[0]} by {shape[1]} table"
+        )
+
+
+def require_total(total: int, shape: tuple[int, int]) -> None:
+    if total > MAX_TOTAL:
+        seconds = 1e-7 * bounded(total) * bounded(holonomic_rank(shape))
+        raise LimitError(
+            f"the total {_short(total)} is past the limit of {MAX_TOTAL}; contiguity takes a step for each observation, "
+            f"at an estimated cost of over {duration(seconds)}; use a large-sample approximation at this size"
+        )
+
+
+def read_generator(random_state: Any) -> np.random.Generator:
+    """A Generator from None, a seed, a Generator or a RandomState, as SciPy takes them."""
+    if isinstance(random_state, np.random.RandomState):
+        random_state = random_state.randint(2**31, size=8)
+    try:
+        return np.random.default_rng(random_state)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"random_state must be None, an integer >= 0 or a NumPy Generator, not {abbreviated(random_state)}"
+        ) from None
+
+
+def read_size(size: Any) -> tuple[int, ...]:
+    """The leading axes of an array of samples."""
+    lengths = () if size is None else size if isinstance(size, tuple | list) else (size,)
+    return tuple(_whole(_number(length, "the size"), "the size") for length in lengths)
+
+
+def _margin(values: Any, noun: str) -> tuple[int, ...]:
+    sums = as_list(values, f"the {noun} sums")
+    if not sums:
+        raise InputError(f"a table needs at least one {noun}")
+    names = (f"the sum of {noun} {i + 1}" for i in range(len(sums)))
+    return tuple(_whole(_number(value, name), name) for value, name in zip(sums, names))
+
+
+def _number(value: Any, what: str) -> Any:
+    try:
+        number = fmpq(int(value)) if isinstance(value, int | np.integer | np.bool_) else rational_number(value, "it")
+    except InputError as error:
+        raise InputError(f"{what} must be a rational number or a float: {error}") from None
+    if number < 0:
+        raise InputError(f"{what} is negative ({_short(number)}); it must be 0 or more")
+    return number
+
+
+def _whole(number: Any, what: str) -> int:
+    if number.q != 1:
+        raise InputError(f"{what} is {_short(number)}; it must be a whole number")
+    return int(number.p)
+
+
+def _short(number: Any) -> str:
+    return abbreviated(fmpq(number), 40)
