@@ -1,0 +1,107 @@
+"""Step 1 of Algorithm 1: the quotient by the GKZ ideal, as a vector space with the action of the z_j d/dz_j."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from flint import fmpq_mpoly_ctx
+
+from dmod.errors import ResonanceError
+from dmod.exact._field import RationalFunction
+from dmod.exact._linear import Matrix, identity, inverse, multiply, transpose
+from dmod.gkz._gauge import TorusGauge
+from dmod.polyhedra._vectors import Vector
+from dmod.runtime._options import check_time, random_source
+
+Row = list[RationalFunction]
+
+
+class GaugedQuotient:
+    """R / R H_A(beta) in a torus gauge. An element is the row of its normal form, in a frame of operators.
+
+    The frame starts as the standard monomials of a Gröbner basis. Only the normal forms of their first derivatives
+    are taken by division; those of higher operators follow by Leibniz's rule.
+
+    Attributes:
+        gauge: The torus gauge, whose field holds the entries.
+        one: The row of the operator 1.
+    """
+
+    def __init__(self, gauge: TorusGauge, toric: Sequence[Vector], volume: int) -> None:
+        self.gauge = gauge
+        field = gauge.field
+        self.one: Row = [field.one]
+        self._matrices: list[Matrix] = []  # of y_i d/dy_i
+        if toric:
+            quotient = gauge.quotient(toric, volume)
+            if len(quotient.exponents) != volume:
+                raise ResonanceError(
+                    f"at these exponents the GKZ system has rank {len(quotient.exponents)}, not its volume {volume}; "
+                    'use symbolic exponents or method="linear"'
+                )
+            self.one = [field.zero if any(exponent) else field.one for exponent in quotient.exponents]
+            for i, name in enumerate(gauge.names):
+                y = field.generator(name)
+                self._matrices.append(
+                    [[y * entry.to_field(field) for entry in row] for row in quotient.connection(i)._rows]
+                )
+
+    def theta(self, j: int, shift: int, row: Row) -> Row:
+        """Return the normal form of (z_j d/dz_j - shift) times this element."""
+        weights = [relation[j] for relation in self.gauge.relations]
+        return self._derive(weights, self.gauge.exponent[j] - shift, row)
+
+    def make_regular(self, point: Sequence[Any]) -> None:
+        """Change the frame until it is a basis at this point, which lies off the principal A-determinant.
+
+        Standard monomials can become dependent where the system is regular. Along a random line through the point,
+        some derivative of the frame then has a pole. Exchanging it for the element with the worst pole lowers the
+        order to which the frame's determinant vanishes, so the process ends.
+        """
+        field, count = self.gauge.field, len(self._matrices)
+        source = random_source("a line through the point")
+        t = fmpq_mpoly_ctx.get(("t",), "lex").gen(0)
+        line = [value + t * (source.randrange(1, 2**30) if i < count else 0) for i, value in enumerate(point)]
+        while rows := [row for matrix in self._matrices for row in matrix if max(_pole_orders(row, point, line))]:
+            row = min(rows, key=lambda row: sum(entry.size() for entry in row))
+            orders = _pole_orders(row, point, line)
+            frame = identity(field, len(row))
+            frame[orders.index(max(orders))] = row
+            change = inverse(field, frame)
+            self._matrices = [
+                multiply(field, [self._derive(weights, field.zero, element) for element in frame], change)
+                for weights in ([int(i == n) for n in range(count)] for i in range(count))
+            ]
+            [self.one] = multiply(field, [self.one], change)
+
+    def _derive(self, weights: Sequence[int], constant: RationalFunction, row: Row) -> Row:
+        """Apply the constant plus the sum of weights_i y_i d/dy_i."""
+        field = self.gauge.field
+        parts = [
+            (name, field.generator(name) * weight, [entry * weight for entry in row], transpose(matrix))
+            for name, weight, matrix in zip(self.gauge.names, weights, self._matrices)
+            if weight
+        ]
+        result = []
+        for position, entry in enumerate(row):
+            check_time()
+            left, right = [constant], [entry]
+            for name, y, scaled, columns in parts:
+                left += [y, *scaled]
+                right += [entry.derivative(name), *columns[position]]
+            result.append(field.dot(left, right))
+        return result
+
+
+def _pole_orders(row: Row, point: Sequence[Any], line: Sequence[Any]) -> list[int]:
+    """Return the order of each entry's pole at the point, along the line; 0 where it has none."""
+
+    def order(polynomial: Any) -> int:
+        return int(polynomial.compose(*line, ctx=line[0].context()).monoms()[-1][0])
+
+    orders = []
+    for entry in row:
+        poles = sum(power * order(f.polynomial) for f, power in entry.poles.items() if not f.polynomial(*point))
+        orders.append(max(poles - order(entry.numerator), 0) if poles else 0)
+    return orders

@@ -1,0 +1,120 @@
+"""The torus gauge: the Euler operators remove d of the N variables of an A-hypergeometric system."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import prod
+
+from flint import fmpq
+
+from dmod.exact._field import Field, RationalFunction, natural_order
+from dmod.holonomic._quotient import Quotient
+from dmod.polyhedra._lattices import kernel_basis
+from dmod.polyhedra._vectors import (
+    Columns,
+    Vector,
+    add_multiple,
+    dot,
+    independent_coordinates,
+    project,
+    scaled_inverse,
+)
+from dmod.runtime._options import check_time
+from dmod.weyl._algebra import WeylAlgebra
+from dmod.weyl._groebner import groebner_of_known_rank
+from dmod.weyl._operator import Operator
+
+
+class TorusGauge:
+    """Write the solutions as z^v g(y), where A v = beta and y_i = z^(B_i) for a basis B of the relations.
+
+    The Euler operators then hold identically, and z_j d/dz_j acts on g as v_j + sum_i B_ij y_i d/dy_i.
+
+    Args:
+        columns: The columns of a matrix of full row rank.
+        beta: The parameters, in one field.
+
+    Attributes:
+        relations: The basis B.
+        names: The names of the y_i.
+        field: The rational functions of y and the parameters.
+        exponent: The vector v, in ``field``.
+    """
+
+    def __init__(self, columns: Columns, beta: Sequence[RationalFunction]) -> None:
+        self.relations, pivots = _with_unit_pivots(kernel_basis(columns))
+        parameters = natural_order(name for value in beta for name in value.used_names())
+        self._symbols = beta[0].field.symbols
+        self._parameters = [self._symbols.get(name, name) for name in parameters]
+        stem = "y"
+        while any(stem in name for name in parameters):
+            stem += "y"
+        self.names = tuple(f"{stem}{i + 1}" for i in range(len(self.relations)))
+        self.field = Field((*self.names, *parameters), self._symbols)
+        preferred = sorted(range(len(columns)), key=pivots.__contains__)
+        simplex = [preferred[i] for i in independent_coordinates(list(zip(*(columns[j] for j in preferred))))]
+        self.exponent = [v.to_field(self.field) for v in solve_on_simplex(columns, simplex, beta)]
+        self._places = independent_coordinates(self.relations) if self.relations else []
+        self._inverse = scaled_inverse(project(self.relations, self._places)) if self.relations else ([], 1)
+
+    def monomial(self, relation: Sequence[int]) -> RationalFunction:
+        """Return z^u in terms of y, for an integer relation u."""
+        rows, denominator = self._inverse
+        entries = [relation[j] for j in self._places]
+        powers = (self.field.generator(y) ** (dot(row, entries) // denominator) for y, row in zip(self.names, rows))
+        return prod(powers, start=self.field.one)
+
+    def quotient(self, toric: Sequence[Vector], volume: int) -> Quotient:
+        """Return the quotient by the equations of g, with rational coefficients. There must be a relation.
+
+        The operator z^(u+) (d^(u+) - d^(u-)) is [theta]_(u+) - z^u [theta]_(u-), with falling factorials. The rank is
+        never below the volume, so the Gröbner basis is complete once it leaves that many standard monomials.
+        """
+        algebra = WeylAlgebra(self.names, self._parameters).rational()
+        euler = [algebra(f"{y}*d{y}") for y in self.names]
+        theta = [
+            sum((row[j] * operator for row, operator in zip(self.relations, euler) if row[j]), algebra(v))
+            for j, v in enumerate(self.exponent)
+        ]
+
+        def falling(u: Vector, sign: int) -> Operator:
+            result = algebra(1)
+            for j, power in enumerate(u):
+                for level in range(sign * power):
+                    check_time()
+                    result = (theta[j] - level) * result
+            return result
+
+        operators = [falling(u, 1) - algebra(self.monomial(u)) * falling(u, -1) for u in toric]
+        return Quotient(algebra, groebner_of_known_rank([P._terms for P in operators], algebra._ring, volume))
+
+
+def solve_on_simplex(
+    columns: Columns, simplex: Sequence[int], beta: Sequence[RationalFunction]
+) -> list[RationalFunction]:
+    """Return the v with A v = beta that vanishes off these d independent columns."""
+    field = beta[0].field
+    v = [field.zero] * len(columns)
+    if simplex:
+        rows, denominator = scaled_inverse([columns[j] for j in simplex])
+        for j, row in zip(simplex, rows):
+            v[j] = field.sum(value * fmpq(weight, denominator) for weight, value in zip(row, beta))
+    return v
+
+
+def _with_unit_pivots(relations: Sequence[Vector]) -> tuple[list[Vector], list[int]]:
+    """Change the basis so that, where it can be done, each y_i is alone in holding some z_j, to the first power.
+
+    Then y_i d/dy_i is that z_j d/dz_j, which keeps the operators sparse.
+    """
+    basis, pivots = list(relations), []
+    waiting = set(range(len(basis)))
+    while candidates := [
+        (sum(abs(row[j]) for row in basis), -j, i) for i in waiting for j, x in enumerate(basis[i]) if abs(x) == 1
+    ]:
+        _, j, i = min(candidates)
+        pivot = tuple(basis[i][-j] * x for x in basis[i])
+        basis = [pivot if n == i else add_multiple(row, -row[-j], pivot) for n, row in enumerate(basis)]
+        pivots.append(-j)
+        waiting.remove(i)
+    return basis, pivots

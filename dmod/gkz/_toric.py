@@ -1,0 +1,48 @@
+"""The toric ideal I_A, from a basis of the relations by saturation (Hoşten and Sturmfels)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from dmod.gkz._binomials import BinomialBasis, reverse_lexicographic
+from dmod.polyhedra._lattices import kernel_basis
+from dmod.polyhedra._vectors import Columns, Vector
+
+
+def toric_moves(columns: Columns) -> list[Vector]:
+    """Return the reduced Gröbner basis of I_A for grevlex, as the vectors u of d^(u+) - d^(u-), with d^(u+) leading.
+
+    >>> toric_moves([(1, 0), (1, 1), (1, 2)])
+    [(-1, 2, -1)]
+    """
+    size = len(columns)
+    # One more variable makes every relation homogeneous. As it comes last in grevlex, dropping it keeps a basis.
+    moves = [(*u, -sum(u)) for u in kernel_basis(columns)]
+    degree = (1,) * (size + 1)
+    for last in [*_variables_to_invert(moves), size]:
+        # In this order a binomial is divisible by the last variable if its lead is, so the result is saturated in it.
+        moves = BinomialBasis(moves, reverse_lexicographic(degree, last)).moves()
+    return [u[:size] for u in moves]
+
+
+def _variables_to_invert(moves: Sequence[Vector]) -> list[int]:
+    """Return a few variables whose inversion makes all the others units modulo the binomials."""
+    if len(moves) < 2:
+        return []
+    sides = [[sum(1 << j for j, x in enumerate(u) if sign * x > 0) for sign in (1, -1)] for u in moves]
+
+    def closure(units: int) -> int:
+        before = -1
+        while units != before:
+            before = units
+            for left, right in sides:
+                if not left & ~units or not right & ~units:
+                    units |= left | right
+        return units
+
+    chosen = units = 0
+    while missing := [side & ~units for pair in sides for side in pair if side & ~units]:
+        best = max(missing, key=lambda side: (closure(units | side) & ~units).bit_count() / side.bit_count())
+        chosen |= best
+        units = closure(units | best)
+    return [j for j in range(len(moves[0])) if chosen >> j & 1]
