@@ -5,7 +5,9 @@ from __future__ import annotations
 import time
 from collections.abc import Sequence
 from functools import reduce
+from itertools import count
 from operator import or_
+from typing import Any
 
 from dmod.runtime._progress import Progress
 from dmod.weyl._orders import Order, weight
@@ -13,6 +15,7 @@ from dmod.weyl._packing import Packed
 from dmod.weyl._pairs import Pairs
 from dmod.weyl._reduction import Divisor, Reducer
 from dmod.weyl._ring import Exponent, Ring, Terms, accumulate
+from dmod.weyl._staircase import count_standard, is_finite
 
 
 class Buchberger:
@@ -28,13 +31,18 @@ class Buchberger:
         self._inputs = [(max(weight(degrees, e) for e in terms), packing.pack(terms)) for terms in generators]
         self._inputs.sort(key=lambda entry: (-entry[0], min(entry[1])))
 
-    def complete(self, seconds: float) -> None:
-        """Add remainders until every generator and every S-pair reduces to zero."""
+    def complete(self, seconds: float, rank: int | None = None) -> None:
+        """Add remainders until every generator and S-pair reduces to zero, or just ``rank`` monomials are standard."""
         self._reducer.patience = time.thread_time() + seconds
         with Progress("Gröbner basis", unit="pair") as progress:
             while self._inputs or self._pairs.waiting:
-                self._reduce_next()
+                if self._reduce_next() and rank is not None and self._leaves(rank):
+                    return
                 progress.advance()
+
+    def _leaves(self, rank: int) -> bool:
+        leads, size = self.leads(), self._packing.ring.size
+        return is_finite(leads, size) and count_standard(leads, size) == rank
 
     def leads(self) -> list[Exponent]:
         """Return the minimal leading exponents, ascending."""
@@ -49,11 +57,32 @@ class Buchberger:
                 reduced.append(Divisor(self._reducer.remainder(divisor.terms), self._packing))
         return [self._packing.unpack(divisor.terms) for divisor in reduced]
 
+    def minimal_polynomial(self, slot: int) -> list[Any]:
+        """Return the first linear relation among the normal forms of 1, s, s**2, .., for the central s of this slot.
+
+        Each form is kept with the powers of s that it stands for, under keys above those of all monomials.
+        """
+        step, one = self._packing.units[slot], self._basis[0].terms[self._basis[0].lead]
+        echelon: dict[int, Packed] = {}
+        form = {0: one}
+        for degree in count():
+            form = self._reducer.remainder(form)
+            row = {**form, degree + 1: one}
+            while (lead := min(row)) in echelon:
+                factor = -row[lead]
+                for key, c in echelon[lead].items():
+                    accumulate(row, key, factor * c)
+            if lead > 0:
+                break
+            echelon[lead] = Divisor(row, self._packing).terms
+            form = {key + step: c for key, c in form.items()}
+        return [row.get(k + 1, one - one) for k in range(degree + 1)]
+
     def _ascending(self) -> list[Divisor]:
         return sorted((self._basis[i] for i in self._pairs.minimal), key=lambda divisor: -divisor.lead)
 
-    def _reduce_next(self) -> None:
-        """Reduce the generator or pair of least sugar. It leaves its queue only once that is done."""
+    def _reduce_next(self) -> bool:
+        """Reduce the generator or pair of least sugar, dequeue it only then, and tell whether the basis grew."""
         pair = min(self._pairs.waiting, default=None)
         if pair is None or (self._inputs and self._inputs[-1][0] <= pair.sugar):
             remainder = self._reducer.remainder(self._inputs[-1][1])
@@ -66,6 +95,7 @@ class Buchberger:
             self._pairs.waiting.remove(pair)
         if remainder:
             self._insert(remainder, sugar)
+        return bool(remainder)
 
     def _insert(self, terms: Packed, sugar: int) -> None:
         divisor = Divisor(terms, self._packing)

@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Iterable
-from heapq import heapify, heappop, heappush
+from heapq import heappop, heappush
+from itertools import islice
 from math import comb
 from typing import Any
 
+from dmod.exact._field import Field
 from dmod.runtime._options import check_time
 from dmod.weyl._orders import GREVLEX, Order
 from dmod.weyl._packing import FIELD, Packed, Packing, exponent_too_large
@@ -56,9 +58,40 @@ class Reducer:
 
     def remainder(self, terms: Packed) -> Packed:
         """Return the remainder of packed terms, from the largest monomial down."""
+        field = getattr(next(iter(terms.values()), None), "field", None)
+        return self._remainder_of_numbers(terms) if field is None else self._remainder_of_functions(terms, field)
+
+    def _remainder_of_functions(self, terms: Packed, field: Field) -> Packed:
+        """Keep each coefficient as a list of products until it is needed, so that it is cancelled only once."""
+        pending = {key: ([field.one], [c]) for key, c in terms.items()}
+        heap, remainder = sorted(pending), {}
+        while heap:
+            key = heappop(heap)
+            left, right = pending.pop(key)
+            coefficient = field.dot(left, right) if len(left) > 1 else left[0] * right[0]
+            self._check_clocks()
+            if not coefficient:
+                continue
+            multiple = self._found[key] if key in self._found else self._find(key)
+            if multiple is None:
+                remainder[key] = coefficient
+                continue
+            shift, row = multiple
+            factor = -coefficient
+            for other, value in islice(row.items(), 1, None):
+                other += shift
+                if other in pending:
+                    left, right = pending[other]
+                    left.append(factor)
+                    right.append(value)
+                else:
+                    pending[other] = [factor], [value]
+                    heappush(heap, other)
+        return remainder
+
+    def _remainder_of_numbers(self, terms: Packed) -> Packed:
         pending, found, remainder = dict(terms), self._found, {}
-        heap = list(pending)
-        heapify(heap)
+        heap = sorted(pending)
         work = _TERMS_BETWEEN_CHECKS
         while heap:
             key = heappop(heap)
@@ -71,9 +104,7 @@ class Reducer:
                 continue
             shift, row = multiple
             factor = -coefficient
-            rest = iter(row.items())
-            next(rest)
-            for other, value in rest:
+            for other, value in islice(row.items(), 1, None):
                 other += shift
                 if other in pending:
                     pending[other] += factor * value
@@ -81,7 +112,7 @@ class Reducer:
                     pending[other] = factor * value
                     heappush(heap, other)
             work += len(row)
-            if work > _TERMS_BETWEEN_CHECKS or self._ring.derivations:
+            if work > _TERMS_BETWEEN_CHECKS:
                 work = 0
                 self._check_clocks()
         return remainder
@@ -148,5 +179,5 @@ class Reducer:
         for d, name in ring.derivations:
             if d == slot:
                 for key, c in row.items():
-                    accumulate(product, key, c.diff(name))
+                    accumulate(product, key, c.derivative(name))
         return product

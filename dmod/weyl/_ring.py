@@ -117,7 +117,7 @@ def _derivatives(coefficient: Any, name: str, order: int) -> Iterator[Any]:
     yield coefficient
     for _ in range(order):
         check_time()
-        coefficient = coefficient.diff(name)
+        coefficient = coefficient.derivative(name)
         if not coefficient:
             return
         yield coefficient

@@ -1,0 +1,6 @@
+"""Left ideals of the Weyl algebra, and the algorithms of holonomic systems."""
+
+from dmod.holonomic._bernstein_sato import annihilator, bernstein_sato
+from dmod.holonomic._ideal import Ideal
+
+__all__ = ["Ideal", "annihilator", "bernstein_sato"]

@@ -1,0 +1,68 @@
+"""The quotient of the rational Weyl algebra by an ideal of finite rank, as a vector space with a connection."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from dmod.connection._system import PfaffianSystem
+from dmod.errors import NotABasisError, NotHolonomicError
+from dmod.exact import _linear
+from dmod.exact._matrix import RationalMatrix
+from dmod.exact._text import abbreviated
+from dmod.weyl import Operator, WeylAlgebra
+from dmod.weyl._orders import leading
+from dmod.weyl._reduction import Reducer
+from dmod.weyl._ring import Exponent, Terms
+from dmod.weyl._staircase import standard_exponents
+
+
+def finite_staircase(leads: Sequence[Exponent], size: int) -> list[Exponent]:
+    """Return the standard exponents of an ideal that must have finite rank."""
+    exponents = standard_exponents(leads, size)
+    if exponents is None:
+        raise NotHolonomicError("the ideal has infinite rank, so its quotient has no finite basis; add equations")
+    return exponents
+
+
+class Quotient:
+    """R/J over Q(parameters)(x), in the basis of the standard monomials of J's grevlex Gröbner basis."""
+
+    def __init__(self, algebra: WeylAlgebra, basis: Sequence[Terms]) -> None:
+        self.algebra = algebra
+        self.exponents = finite_staircase([leading(terms) for terms in basis], algebra._ring.size)
+        self._reducer = Reducer(basis, algebra._ring)
+
+    def coordinates(self, operators: Iterable[Operator]) -> RationalMatrix:
+        """Return the coefficients of the operators' normal forms, a row for each."""
+        algebra, rows = self.algebra, []
+        for operator in operators:
+            remainder = self._reducer.normal_form(algebra(operator)._terms)
+            rows.append([remainder.get(exponent, algebra._field.zero) for exponent in self.exponents])
+        return RationalMatrix._of(algebra._field, rows, len(self.exponents))
+
+    def connection(self, index: int) -> RationalMatrix:
+        """Return P with dF/dx = P F, for the variable of this index and the standard monomials."""
+        raised = ((*e[:index], e[index] + 1, *e[index + 1 :]) for e in self.exponents)
+        return self.coordinates(self.algebra._from_terms({exponent: 1}) for exponent in raised)
+
+    def pfaffian(self, basis: Sequence[Operator]) -> PfaffianSystem:
+        """Return the system of the column of these operators applied to a solution."""
+        algebra = self.algebra
+        inverse = self._inverse_frame(basis)
+        matrices = {
+            name: self.coordinates(derivative * operator for operator in basis) @ inverse
+            for name, derivative in zip(algebra._names, algebra.derivatives)
+        }
+        return PfaffianSystem._of(algebra._field, matrices, len(basis), tuple(basis))
+
+    def _inverse_frame(self, basis: Sequence[Operator]) -> RationalMatrix:
+        field, rank = self.algebra._field, len(self.exponents)
+        if len(basis) != rank:
+            raise NotABasisError(f"the ideal has rank {rank}, so a basis has {rank} operators, not {len(basis)}")
+        rows = self.coordinates(basis)._rows
+        try:
+            return RationalMatrix._of(field, _linear.inverse(field, rows))
+        except ZeroDivisionError:
+            weights = _linear.kernel(field, _linear.transpose(rows), rank)[0]
+        relation = " + ".join(f"({abbreviated(c)})*({abbreviated(p)})" for c, p in zip(weights, basis) if c)
+        raise NotABasisError(f"the operators are dependent modulo the ideal: {relation} = 0; replace one of them")

@@ -1,0 +1,55 @@
+"""The action of operators on functions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from dmod.errors import InputError
+from dmod.exact._field import Field
+from dmod.exact._input import is_sympy, read_all
+from dmod.runtime._options import check_time
+from dmod.weyl._ring import Exponent
+
+if TYPE_CHECKING:
+    from dmod.weyl._operator import Operator
+
+
+def apply(operator: Operator, function: Any) -> Any:
+    """Apply an operator of a rational algebra. A rational function is treated exactly, so that zero comes out as 0."""
+    algebra = operator._algebra
+    try:
+        own, (element,) = read_all([function])
+    except InputError:
+        if not (is_sympy(function) and hasattr(function, "as_coeff_Mul")):
+            raise
+        return _apply_by_sympy(operator, function)
+    field = own.joined(algebra._field)
+    derivatives = _derivatives(operator, element.to_field(field), lambda f, name: f.derivative(name))
+    return field.dot((algebra._function(c).to_field(field) for c in operator._terms.values()), derivatives).to_sympy()
+
+
+def _apply_by_sympy(operator: Operator, function: Any) -> Any:
+    import sympy
+
+    algebra = operator._algebra
+    own = {symbol.name: symbol for symbol in function.free_symbols if symbol.is_Symbol}
+    field = Field(algebra._field.names, algebra._field.symbols | own)
+    derivatives = _derivatives(operator, function, lambda f, name: f.diff(field.symbol(name)))
+    coefficients = (algebra._function(c).to_field(field).to_sympy() for c in operator._terms.values())
+    return sympy.Add(*(sympy.expand_mul(c * f, deep=False) for c, f in zip(coefficients, derivatives)))
+
+
+def _derivatives(operator: Operator, function: Any, derivative: Callable[[Any, str], Any]) -> list[Any]:
+    """Return the derivative of the function that each term asks for."""
+    names = operator._algebra._names
+    known: dict[Exponent, Any] = {(0,) * len(names): function}
+    for exponent in operator._terms:
+        reached = (0,) * len(names)
+        for slot, power in enumerate(exponent):
+            for k in range(1, power + 1):
+                previous, reached = reached, (*reached[:slot], k, *reached[slot + 1 :])
+                if reached not in known:
+                    check_time()
+                    known[reached] = derivative(known[previous], names[slot])
+    return [known[exponent] for exponent in operator._terms]

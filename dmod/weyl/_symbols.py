@@ -1,0 +1,110 @@
+"""Operators as their *symbols*: the rational functions that they become when, normally ordered, each dx commutes.
+
+Text and SymPy expressions are read into symbols, and operators move between algebras as symbols.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from math import comb, prod
+from typing import TYPE_CHECKING, Any
+
+from flint import fmpq
+
+from dmod.errors import InputError
+from dmod.exact._evaluate import Evaluator, Size, polynomial_size
+from dmod.exact._field import Field, RationalFunction
+from dmod.exact._text import abbreviated
+from dmod.runtime._options import check_time
+from dmod.weyl._ring import Exponent, Terms
+
+if TYPE_CHECKING:
+    from dmod.weyl._algebra import WeylAlgebra
+
+
+def symbol_of(terms: Terms, algebra: WeylAlgebra) -> RationalFunction:
+    """Return the symbol of an operator, in ``algebra._symbol_field``."""
+    field = algebra._symbol_field
+    if not algebra._field.names:
+        return field.polynomial(terms)
+    numerators: dict[frozenset[Any], dict[Exponent, Any]] = defaultdict(dict)
+    for exponent, c in terms.items():
+        numerators[frozenset(c.poles.items())].update(((*exponent, *e), value) for e, value in c.numerator.terms())
+    one = algebra._field.one.numerator
+    return field.sum(
+        field.polynomial(numerator) * RationalFunction(algebra._field, one, dict(poles)).to_field(field)
+        for poles, numerator in numerators.items()
+    )
+
+
+def terms_of(symbol: RationalFunction, algebra: WeylAlgebra) -> Terms:
+    """Return the terms of the operator that has this symbol, an element of ``algebra._symbol_field``."""
+    field, size = algebra._field, len(algebra._slots)
+    scale = RationalFunction(symbol.field, symbol.field.one.numerator, symbol.poles)
+    for name in algebra._slots if symbol.poles else ():
+        if name in scale.used_names():
+            advice = "use the algebra's rational()" if name in algebra._names else "only coefficients can be inverted"
+            raise InputError(f"{name} is in a denominator of {abbreviated(symbol)}; {advice}")
+    if not field.names:
+        return {tuple(map(int, e)): c for e, c in symbol.numerator.terms()}
+    numerators: dict[Exponent, dict[Exponent, Any]] = defaultdict(dict)
+    for e, c in symbol.numerator.terms():
+        numerators[tuple(map(int, e[:size]))][e[size:]] = c
+    if not symbol.poles:
+        return {e: field.polynomial(numerator) for e, numerator in numerators.items()}
+    scale = scale.to_field(field)
+    return {e: field.polynomial(numerator) * scale for e, numerator in numerators.items()}
+
+
+class SymbolEvaluator(Evaluator):
+    """Evaluates an expression tree with the products of the Weyl algebra, within the limits on size."""
+
+    def __init__(self, field: Field, variables: tuple[str, ...]) -> None:
+        super().__init__(field)
+        self._variables = variables
+
+    def multiply(self, left: RationalFunction, right: RationalFunction) -> RationalFunction:
+        """Leibniz's rule: the sum over k of (d/d dx)**k left * (d/dx)**k right / k!."""
+        products = [(left, right)]
+        for name in self._clashes(left, right):
+            for a, b in list(products):
+                k = 1
+                while (a := a.derivative("d" + name)) and (b := b.derivative(name)):
+                    check_time()
+                    products.append((a := a * fmpq(1, k), b))
+                    Size(len(products), (), 0, polynomial_size(b.numerator).bits + k).require()
+                    k += 1
+        commutative = super().multiply
+        return commutative(left, right) if len(products) == 1 else self.field.sum(commutative(*p) for p in products)
+
+    def power(self, base: RationalFunction, exponent: int) -> RationalFunction:
+        if exponent < 0 and any("d" + name in base.used_names() for name in self._variables):
+            raise InputError(f"{abbreviated(base)} holds a derivative, so it has no inverse")
+        if exponent < 2 or not self._clashes(base, base):
+            return super().power(base, exponent)
+        _ordered_size(base, exponent).require()
+        result = base
+        for _ in range(exponent - 1):
+            result = self.multiply(base, result)
+        return result
+
+    def _clashes(self, left: RationalFunction, right: RationalFunction) -> list[str]:
+        """Return the variables of ``right`` whose derivative occurs in ``left``."""
+        on_left = left.used_names()
+        derived = [name for name in self._variables if "d" + name in on_left]
+        on_right = right.used_names() if derived else set()
+        return [name for name in derived if name in on_right]
+
+
+def _ordered_size(base: RationalFunction, exponent: int) -> Size:
+    """Bound the size of a power in which reordering adds terms of lower degree."""
+    size = polynomial_size(base.numerator)
+    for factor in base.poles:
+        size = size.times(polynomial_size(factor.polynomial))
+    size = size.power(exponent)
+    size.require()
+    used = sum(degree > 0 for degree in size.degrees)
+    terms = min(prod(degree + 1 for degree in size.degrees), comb(size.degree + used, used))
+    if len(base.numerator) == 1 and not base.poles:
+        terms = min(terms, (max(size.degrees) + 1) ** (used // 2))
+    return size._replace(terms=terms, bits=size.bits + size.degree * size.degree.bit_length() // 2)

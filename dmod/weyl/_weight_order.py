@@ -1,0 +1,94 @@
+"""The orders and weights that users name."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from math import lcm
+from typing import TYPE_CHECKING, Any
+
+from dmod.errors import InputError
+from dmod.exact._input import Scope, as_list, rational_number, require_known
+from dmod.exact._text import abbreviated
+from dmod.weyl._orders import GREVLEX, Order, grlex, lex
+
+if TYPE_CHECKING:
+    from dmod.weyl._algebra import WeylAlgebra
+
+Weights = tuple[Any, ...] | dict[str, Any]  # fmpq, by position or by name
+
+
+class WeightOrder:
+    """The order that :func:`weight_order` returns."""
+
+    __slots__ = ("_weights",)
+
+    def __init__(self, weights: Weights) -> None:
+        self._weights = weights
+
+    def __eq__(self, other: object) -> bool:
+        return self._weights == other._weights if isinstance(other, WeightOrder) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._weights))
+
+    def __repr__(self) -> str:
+        def shown(w: Any) -> int | str:
+            return int(w.p) if w.q == 1 else str(w)
+
+        if isinstance(self._weights, dict):
+            return f"weight_order({ {name: shown(w) for name, w in self._weights.items()} })"
+        return f"weight_order({[shown(w) for w in self._weights]})"
+
+    def _repr_latex_(self) -> str:
+        weights = self._weights
+        parts = [f"{name}: {w}" for name, w in weights.items()] if isinstance(weights, dict) else map(str, weights)
+        return rf"$\prec_{{({', '.join(parts)})}}$"
+
+
+def weight_order(weights: Any) -> WeightOrder:
+    """Return the term order that compares weights first, and breaks ties by grevlex.
+
+    Args:
+        weights: Rational numbers >= 0. A list has one for each of x1..xn, dx1..dxn, and may go on to the central
+            variables; in a rational algebra, those of dx1..dxn suffice. A mapping gives 0 to the names that it omits.
+
+    >>> from dmod import WeylAlgebra, weight_order
+    >>> WeylAlgebra("x")("x**3 + dx").leading_monomial(weight_order([0, 1]))
+    dx
+    """
+    read = read_weights(weights)
+    if any(w < 0 for w in (read.values() if isinstance(read, dict) else read)):
+        raise InputError("the weights of a term order must be >= 0; Ideal.initial_ideal takes the weights (-w, w)")
+    return WeightOrder(read)
+
+
+def read_weights(weights: Any) -> Weights:
+    """Read a list of rational weights, or a mapping from names to them."""
+    if isinstance(weights, Mapping):
+        return {name: rational_number(w, "a weight") for name, w in Scope().mapping(weights, "the weights").items()}
+    return tuple(rational_number(w, "a weight") for w in as_list(weights, "the weights"))
+
+
+def integer_weights(weights: Sequence[Any]) -> tuple[int, ...]:
+    """Return rational weights times their common denominator."""
+    scale = lcm(*(int(w.denominator) for w in weights))
+    return tuple(int((w * scale).numerator) for w in weights)
+
+
+def read_order(order: Any, algebra: WeylAlgebra) -> Order:
+    """Return the weight rows of a user's order in this algebra."""
+    slots, n = algebra._slots, len(algebra._names)
+    if isinstance(order, str) and order in ("grevlex", "grlex", "lex"):
+        return GREVLEX if order == "grevlex" else (grlex if order == "grlex" else lex)(len(slots))
+    if not isinstance(order, WeightOrder):
+        raise InputError(f"the order must be 'grevlex', 'grlex', 'lex' or a weight_order, not {abbreviated(order)!r}")
+    weights, names = order._weights, (algebra._names + slots if algebra._is_rational else slots)
+    if isinstance(weights, dict):
+        require_known(weights, names, "variables and derivatives")
+    elif len(weights) in (len(slots), 2 * n):
+        weights = dict(zip(slots if len(weights) == len(slots) else names, weights))
+    else:
+        raise InputError(f"the order needs {len(slots)} weights, for {', '.join(slots)}, and has {len(weights)}")
+    if any(w and name not in slots for name, w in weights.items()):
+        raise InputError("in a rational algebra the variables are coefficients, so their weights must be 0")
+    return (integer_weights([weights.get(name, 0) for name in slots]),)
