@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from math import prod
 
-from dmod.errors import InputError
+from dmod.errors import InputError, ResonanceError
 from dmod.euler._algorithm1_operators import Contiguity
 from dmod.euler._algorithm1_quotient import GaugedQuotient
 from dmod.exact._field import RationalFunction
@@ -92,6 +92,8 @@ def _normalisation(beta: Sequence[RationalFunction], q: Vector) -> RationalFunct
     result: RationalFunction | int = 1
     for value, power in zip(beta, q):
         for level in range(power):
+            if value == level:
+                raise ResonanceError('Algorithm 1 divides by zero at this integer gamma; use method="linear"')
             result = result / (value - level)
         for level in range(power, 0):
             result = result * (value - level)

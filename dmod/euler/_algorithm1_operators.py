@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from math import comb
 
 from dmod.errors import ResonanceError
-from dmod.euler._algorithm1_quotient import GaugedQuotient, Row
+from dmod.euler._algorithm1_quotient import GaugedQuotient
 from dmod.exact._field import RationalFunction
 from dmod.gkz._contiguity import StepUp
+from dmod.gkz._gauge import Row
 from dmod.gkz._toric import toric_moves
 from dmod.polyhedra._semigroups import Semigroup
 from dmod.polyhedra._vectors import Columns, Vector, add_multiple

@@ -8,13 +8,14 @@ from typing import Any
 from flint import fmpq_mpoly_ctx
 
 from dmod.errors import ResonanceError
-from dmod.exact._field import RationalFunction
-from dmod.exact._linear import Matrix, identity, inverse, multiply, transpose
-from dmod.gkz._gauge import TorusGauge
+from dmod.exact._linear import Matrix, identity, inverse, multiply
+from dmod.gkz._border import border_matrices
+from dmod.gkz._gauge import Row, TorusGauge
 from dmod.polyhedra._vectors import Vector
-from dmod.runtime._options import check_time, random_source
+from dmod.runtime._options import random_source
 
-Row = list[RationalFunction]
+# In more torus variables than these, a border basis is tried before the Gröbner basis.
+_FEW_VARIABLES = 3
 
 
 class GaugedQuotient:
@@ -30,27 +31,13 @@ class GaugedQuotient:
 
     def __init__(self, gauge: TorusGauge, toric: Sequence[Vector], volume: int) -> None:
         self.gauge = gauge
-        field = gauge.field
-        self.one: Row = [field.one]
-        self._matrices: list[Matrix] = []  # of y_i d/dy_i
-        if toric:
-            quotient = gauge.quotient(toric, volume)
-            if len(quotient.exponents) != volume:
-                raise ResonanceError(
-                    f"at these exponents the GKZ system has rank {len(quotient.exponents)}, not its volume {volume}; "
-                    'use symbolic exponents or method="linear"'
-                )
-            self.one = [field.zero if any(exponent) else field.one for exponent in quotient.exponents]
-            for i, name in enumerate(gauge.names):
-                y = field.generator(name)
-                self._matrices.append(
-                    [[y * entry.to_field(field) for entry in row] for row in quotient.connection(i)._rows]
-                )
+        self.one: Row = identity(gauge.field, volume)[0]
+        matrices = border_matrices(gauge, toric, volume) if len(gauge.names) > _FEW_VARIABLES else None
+        self._matrices = matrices or _groebner_matrices(gauge, toric, volume)  # of the y_i d/dy_i
 
     def theta(self, j: int, shift: int, row: Row) -> Row:
         """Return the normal form of (z_j d/dz_j - shift) times this element."""
-        weights = [relation[j] for relation in self.gauge.relations]
-        return self._derive(weights, self.gauge.exponent[j] - shift, row)
+        return self.gauge.theta(self._matrices, j, shift, row)
 
     def make_regular(self, point: Sequence[Any]) -> None:
         """Change the frame until it is a basis at this point, which lies off the principal A-determinant.
@@ -70,28 +57,26 @@ class GaugedQuotient:
             frame[orders.index(max(orders))] = row
             change = inverse(field, frame)
             self._matrices = [
-                multiply(field, [self._derive(weights, field.zero, element) for element in frame], change)
-                for weights in ([int(i == n) for n in range(count)] for i in range(count))
+                multiply(field, [self.gauge.derive(self._matrices, i, element) for element in frame], change)
+                for i in range(count)
             ]
             [self.one] = multiply(field, [self.one], change)
 
-    def _derive(self, weights: Sequence[int], constant: RationalFunction, row: Row) -> Row:
-        """Apply the constant plus the sum of weights_i y_i d/dy_i."""
-        field = self.gauge.field
-        parts = [
-            (name, field.generator(name) * weight, [entry * weight for entry in row], transpose(matrix))
-            for name, weight, matrix in zip(self.gauge.names, weights, self._matrices)
-            if weight
-        ]
-        result = []
-        for position, entry in enumerate(row):
-            check_time()
-            left, right = [constant], [entry]
-            for name, y, scaled, columns in parts:
-                left += [y, *scaled]
-                right += [entry.derivative(name), *columns[position]]
-            result.append(field.dot(left, right))
-        return result
+
+def _groebner_matrices(gauge: TorusGauge, toric: Sequence[Vector], volume: int) -> list[Matrix]:
+    """Return the matrices of the y_i d/dy_i in the standard monomials of the grevlex Gröbner basis; 1 is the first."""
+    if not toric:
+        return []
+    quotient, field = gauge.quotient(toric, volume), gauge.field
+    if len(quotient.exponents) != volume:
+        raise ResonanceError(
+            f"at these exponents the GKZ system has rank {len(quotient.exponents)}, not its volume {volume}; "
+            'use symbolic exponents or method="linear"'
+        )
+    return [
+        [[field.generator(name) * entry.to_field(field) for entry in row] for row in quotient.connection(i)._rows]
+        for i, name in enumerate(gauge.names)
+    ]
 
 
 def _pole_orders(row: Row, point: Sequence[Any], line: Sequence[Any]) -> list[int]:

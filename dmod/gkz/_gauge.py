@@ -8,6 +8,7 @@ from math import prod
 from flint import fmpq
 
 from dmod.exact._field import Field, RationalFunction, natural_order
+from dmod.exact._linear import Rows
 from dmod.holonomic._quotient import Quotient
 from dmod.polyhedra._lattices import kernel_basis
 from dmod.polyhedra._vectors import (
@@ -23,6 +24,8 @@ from dmod.runtime._options import check_time
 from dmod.weyl._algebra import WeylAlgebra
 from dmod.weyl._groebner import groebner_of_known_rank
 from dmod.weyl._operator import Operator
+
+Row = list[RationalFunction]
 
 
 class TorusGauge:
@@ -63,6 +66,29 @@ class TorusGauge:
         entries = [relation[j] for j in self._places]
         powers = (self.field.generator(y) ** (dot(row, entries) // denominator) for y, row in zip(self.names, rows))
         return prod(powers, start=self.field.one)
+
+    def theta(self, matrices: Sequence[Rows], j: int, shift: int, row: Row) -> Row:
+        """Apply z_j d/dz_j - shift to a row of coordinates, in a frame where the y_i d/dy_i have these matrices."""
+        weights = {i: relation[j] for i, relation in enumerate(self.relations) if relation[j]}
+        return self._apply(matrices, weights, self.exponent[j] - shift, row)
+
+    def derive(self, matrices: Sequence[Rows], i: int, row: Row) -> Row:
+        """Apply y_i d/dy_i in the same way."""
+        return self._apply(matrices, {i: 1}, self.field.zero, row)
+
+    def _apply(self, matrices: Sequence[Rows], weights: dict[int, int], constant: RationalFunction, row: Row) -> Row:
+        """Use Leibniz's rule. The matrices may have more columns than rows."""
+        field = self.field
+        scaled = [entry * weight for weight in weights.values() for entry in row]
+        slopes = [field.generator(self.names[i]) * weight for i, weight in weights.items()]
+        result = []
+        for n in range(len(matrices[0][0]) if matrices else len(row)):
+            check_time()
+            entry = row[n] if n < len(row) else field.zero
+            derivatives = [entry.derivative(self.names[i]) for i in weights]
+            column = [line[n] for i in weights for line in matrices[i]]
+            result.append(field.dot([constant, *slopes, *scaled], [entry, *derivatives, *column]))
+        return result
 
     def quotient(self, toric: Sequence[Vector], volume: int) -> Quotient:
         """Return the quotient by the equations of g, with rational coefficients. There must be a relation.

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from functools import cached_property
-from math import gcd, lcm
+from math import gcd, lcm, prod
 from typing import Any
+
+from flint import fmpq
 
 from dmod.errors import InputError, LimitError
 from dmod.exact._field import RationalFunction
@@ -141,8 +143,7 @@ class GKZ:
         """
         for normal in self.facets():
             height = self._evaluate(normal)
-            spacing = gcd(*(dot(normal, column) for column in self._columns))
-            if height.is_constant() and (height.constant_value() / spacing).q == 1:
+            if height.is_constant() and (height.constant_value() / self._spacing(normal)).q == 1:
                 return self._is_consistent()
         return False
 
@@ -158,11 +159,8 @@ class GKZ:
         import sympy
 
         s = sympy.symbols(f"s1:{len(self._rows) + 1}")
-        factors = []
-        for normal, level in self._step_up(variable).factors:
-            spacing = gcd(*(dot(normal, column) for column in self._columns))
-            factors.append((dot(normal, s) - level) / spacing)
-        return sympy.Mul(*factors)
+        factors = self._step_up(variable).factors
+        return sympy.Mul(*((dot(normal, s) - level) / self._spacing(normal) for normal, level in factors))
 
     def step_up(self, variable: Any) -> Operator:
         """Return the operator C, free of beta, with C d_j - b(beta) in :meth:`ideal`, where b is :meth:`b_function`.
@@ -172,7 +170,9 @@ class GKZ:
         >>> GKZ([[1, 1, 1], [0, 1, 2]]).step_up("z2")
         2*z1*z2*dz1 + z2**2*dz2 + 4*z1*z3*dz2 + 2*z2*z3*dz3 + z2
         """
-        return self._algebra._from_terms({u + v: c for (u, v), c in self._step_up(variable).terms.items()})
+        step_up = self._step_up(variable)
+        scale = prod(self._spacing(normal) for normal, _ in step_up.factors)
+        return self._algebra._from_terms({u + v: fmpq(c, scale) for (u, v), c in step_up.terms.items()})
 
     def triangulation(self, weights: Any = None) -> tuple[tuple[int, ...], ...]:
         """Return the maximal simplices of a regular triangulation, as tuples of column indices from 0.
@@ -207,8 +207,8 @@ class GKZ:
         Raises:
             ResonanceError: If two series coincide at this beta, or one has no term.
 
-        >>> GKZ([[1, 1, 1], [0, 1, 2]], [0, "b"]).series(1, [1, 0, 1])[0]
-        z2**b*(b*z1*z3*(b - 1)/(z2**2*(1 - b)) + 1)/z1**b
+        >>> GKZ([[1, 1]], ["b"]).series(2)
+        [z1**b*(b*z2/z1 + b*z2**2*(b - 1)/(2*z1**2) + 1)]
         """
         import sympy
 
@@ -269,6 +269,10 @@ class GKZ:
         name = Scope().name(variable, "the variable")
         require_known([name], self._names, "variables")
         return StepUp(self._columns, self._toric, self._semigroup, self._names.index(name))
+
+    def _spacing(self, form: Vector) -> int:
+        """The least positive value of a form on ZA."""
+        return gcd(*(dot(form, column) for column in self._columns))
 
     def _evaluate(self, form: Vector) -> RationalFunction:
         return self._field.sum(value * weight for weight, value in zip(form, self._beta))

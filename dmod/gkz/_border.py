@@ -1,0 +1,112 @@
+"""A border basis of a homogeneous GKZ ideal in a torus gauge, degree by degree.
+
+A term order makes powers of its last variable standard. In many variables that brings apparent singularities far larger
+than the true ones. A border basis has the same rewriting rules, but may choose its standard monomials for sparsity.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import combinations
+
+from flint import nmod_mat
+
+from dmod.exact._field import RationalFunction
+from dmod.exact._linear import Matrix, _triangulate, identity, multiply, solve
+from dmod.exact._modular import random_prime
+from dmod.gkz._binomials import split
+from dmod.gkz._gauge import Row, TorusGauge
+from dmod.polyhedra._vectors import Vector, add_multiple
+from dmod.runtime._options import random_source
+
+
+def border_matrices(gauge: TorusGauge, toric: Sequence[Vector], volume: int) -> list[Matrix] | None:
+    """Return the matrices of the y_i d/dy_i in a basis of monomials in them, of which the first is 1.
+
+    Each rule that is used lies in the ideal, so the monomials that are left span the quotient. The rank is at least the
+    volume, so if no more are left they are a basis. More are left if the toric ring is not Cohen-Macaulay: then the
+    result is None.
+    """
+    field, count = gauge.field, len(gauge.names)
+    directions = [tuple(int(i == n) for n in range(count)) for i in range(count)]
+    matrices: list[Matrix] = [[] for _ in directions]
+    layer: list[Vector] = [(0,) * count]
+    below = range(0)
+    size = 1
+    while layer:
+        # Until they are solved for, the monomials of the next degree are further columns.
+        border = sorted({add_multiple(monomial, 1, step) for monomial in layer for step in directions})
+        unknown = dict(zip(border, identity(field, size + len(border))[size:]))
+        for matrix, step in zip(matrices, directions):
+            matrix[:] = [row + [field.zero] * len(border) for row in matrix]
+            matrix += [unknown[add_multiple(monomial, 1, step)] for monomial in layer]
+
+        moves = [u for u in toric if sum(split(u)[0]) == sum(border[0])]
+        relations = _Relations(gauge, matrices).independent(moves, below)
+        solved = sorted(pivot.column for pivot in _triangulate([row[size:] for row in relations], len(border)))
+        kept = [n for n in range(len(border)) if n not in solved]
+        if size + len(kept) > volume:
+            return None
+        rest = [row[:size] + [row[size + n] for n in kept] for row in relations]
+        rules = dict(zip(kept, identity(field, size + len(kept))[size:]))
+        if solved:
+            rules.update(zip(solved, solve(field, [[-row[size + n] for n in solved] for row in relations], rest)))
+
+        below = range(size - len(layer), size)
+        for matrix, step in zip(matrices, directions):
+            matrix[:] = [row[:size] + [field.zero] * len(kept) for row in matrix[: below.start]]
+            matrix += [rules[border.index(add_multiple(monomial, 1, step))] for monomial in layer]
+        layer = [border[n] for n in kept]
+        size += len(layer)
+    return matrices
+
+
+class _Relations:
+    """The relations of the next degree: toric operators, and commutators, which stand for the S-pairs."""
+
+    def __init__(self, gauge: TorusGauge, matrices: list[Matrix]) -> None:
+        self._gauge = gauge
+        self._matrices = matrices
+        self._size = len(matrices[0])
+
+    def independent(self, moves: Sequence[Vector], below: range) -> Matrix:
+        """Return small relations whose top parts are a basis of all top parts. Only these commutators are expanded."""
+        field, size, matrices = self._gauge.field, self._size, self._matrices
+        candidates: list[tuple[Row, Callable[[], Row]]] = [(row[size:], row.copy) for row in map(self._toric, moves)]
+        for a in below:
+            for i, j in combinations(range(len(matrices)), 2):
+                weights = [*matrices[j][a][:size], *(-entry for entry in matrices[i][a][:size])]
+                [top] = multiply(field, [weights], [row[size:] for row in (*matrices[i], *matrices[j])])
+                candidates.append((top, partial(self._commutator, a, i, j)))
+        candidates.sort(key=lambda candidate: sum(entry.size() for entry in candidate[0]))
+        return [candidates[n][1]() for n in _independent_rows([top for top, _ in candidates])]
+
+    def _toric(self, move: Vector) -> Row:
+        gauge, sides = self._gauge, []
+        for u in split(move):
+            row = identity(gauge.field, self._size)[0]
+            for j, power in enumerate(u):
+                for level in range(power):
+                    row = gauge.theta(self._matrices, j, level, row[: self._size])
+            sides.append(row)
+        ratio = gauge.monomial(move)
+        return [plus - ratio * minus for plus, minus in zip(*sides)]
+
+    def _commutator(self, a: int, i: int, j: int) -> Row:
+        first, second = (
+            self._gauge.derive(self._matrices, outer, self._matrices[inner][a][: self._size])
+            for outer, inner in ((i, j), (j, i))
+        )
+        return [x - y for x, y in zip(first, second)]
+
+
+def _independent_rows(rows: Sequence[Sequence[RationalFunction]]) -> list[int]:
+    """Return the first rows that are independent at a random point modulo a prime, and so as functions."""
+    if not rows:
+        return []
+    source = random_source("independent relations")
+    prime = random_prime(source)
+    point = [source.randrange(prime) for _ in rows[0][0].field.names]
+    echelon, rank = nmod_mat([[entry.modulo(point, prime) for entry in row] for row in rows], prime).transpose().rref()
+    return [next(n for n, entry in enumerate(row) if entry) for row in echelon.tolist()[:rank]]
