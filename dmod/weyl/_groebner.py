@@ -1,44 +1,71 @@
-"""Gröbner bases of left ideals and submodules."""
+"""Gröbner bases of left ideals and submodules, and the choice of the engine.
+
+Every problem starts in exact arithmetic, which needs no compiled code and proves its result. If that has not ended
+within about the time that it takes to start the modular engine, the problem goes there. The results are the same.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from typing import Any, TypeVar
 
-from typing import Any
+from flint import fmpq
 
+from dmod.exact._field import RationalFunction
 from dmod.weyl._buchberger import Buchberger
 from dmod.weyl._orders import GREVLEX, Order, eliminating, initial_form, weight
+from dmod.weyl._reduction import OutOfPatience
 from dmod.weyl._ring import Exponent, Ring, Terms
 
-__all__ = ["eliminate", "groebner", "initial_form", "leading_exponents", "minimal_polynomial", "weight_basis"]
+__all__ = [
+    "eliminate",
+    "groebner",
+    "groebner_of_known_rank",
+    "initial_form",
+    "leading_exponents",
+    "minimal_polynomial",
+    "weight_basis",
+]
 
+T = TypeVar("T")
 
-def _run(generators: Iterable[Terms], ring: Ring, order: Order) -> Buchberger:
-    run = Buchberger([g for g in generators if g], ring, order, ring.degrees())
-    run.complete(math.inf)
-    return run
+_SECONDS_TO_START, _SECONDS_TO_LOAD, _SECONDS_TO_COMPILE = 0.008, 0.06, 1.5
+_MAX_MODULAR_WEIGHT = 2**30
 
 
 def groebner(generators: Iterable[Terms], ring: Ring, order: Order = GREVLEX, certify: bool = False) -> list[Terms]:
-    """Return the reduced, monic Gröbner basis for a well-order, ascending."""
-    return _run(generators, ring, order).reduced_basis()
+    """Return the reduced, monic Gröbner basis for a well-order, ascending. ``certify`` keeps the arithmetic exact."""
+    return _solve(lambda engine: engine.reduced_basis(), generators, ring, order, exact=certify)
 
 
 def leading_exponents(generators: Iterable[Terms], ring: Ring, order: Order = GREVLEX) -> list[Exponent]:
     """Return the leading exponents of the reduced Gröbner basis, ascending."""
-    return _run(generators, ring, order).leads()
+    return _solve(lambda engine: engine.leads(), generators, ring, order)
 
 
-def eliminate(generators: Iterable[Terms], ring: Ring, slots: Iterable[int], order: Order = GREVLEX) -> list[Terms]:
-    """Return the reduced Gröbner basis, for ``order``, of the elements in which these slots do not occur."""
+def eliminate(
+    generators: Iterable[Terms],
+    ring: Ring,
+    slots: Iterable[int],
+    order: Order = GREVLEX,
+    degrees: Exponent | None = None,
+) -> list[Terms]:
+    """Return the reduced Gröbner basis, for ``order``, of the elements in which these slots do not occur.
+
+    ``degrees`` only steer the choice of pairs. They do that best when the generators are nearly homogeneous for them.
+    """
     slots = list(slots)
-    return _run(generators, ring, (*eliminating(ring.size, slots), *order)).reduced_basis(without=slots)
+    order = (*eliminating(ring.size, slots), *order)
+    return _solve(lambda engine: engine.reduced_basis(without=slots), generators, ring, order, degrees)
 
 
-def minimal_polynomial(generators: Iterable[Terms], ring: Ring, slot: int) -> list[Any]:
+def minimal_polynomial(
+    generators: Iterable[Terms], ring: Ring, slot: int, order: Order = GREVLEX, degrees: Exponent | None = None
+) -> list[Any]:
     """Return the monic generator of the ideal's polynomials in a central variable, constant first. One must exist."""
-    return _run(generators, ring, GREVLEX).minimal_polynomial(slot)
+    return _solve(lambda engine: engine.minimal_polynomial(slot), generators, ring, order, degrees)
 
 
 def groebner_of_known_rank(generators: Iterable[Terms], ring: Ring, rank: int, order: Order = GREVLEX) -> list[Terms]:
@@ -46,13 +73,16 @@ def groebner_of_known_rank(generators: Iterable[Terms], ring: Ring, rank: int, o
 
     Once no more than these are left, the remaining S-pairs must reduce to zero, and are skipped.
     """
-    run = Buchberger([g for g in generators if g], ring, order, ring.degrees())
-    run.complete(math.inf, rank)
-    return run.reduced_basis()
+    engine = Buchberger([g for g in generators if g], ring, order, ring.degrees())
+    engine.complete(math.inf, rank)
+    return engine.reduced_basis()
 
 
 def weight_basis(generators: Iterable[Terms], ring: Ring, weights: Sequence[int]) -> list[Terms]:
-    """Return elements whose initial forms generate the initial ideal, for weights with w[x] + w[dx] >= 0."""
+    """Return elements whose initial forms are a grevlex basis of the initial ideal, for weights with w[x] + w[dx] >= 0.
+
+    Such weights give no well-order. They do in each degree of the homogenised algebra, where dx x = x dx + h**2.
+    """
     degrees = ring.degrees()
     homogeneous = []
     for terms in generators:
@@ -60,3 +90,48 @@ def weight_basis(generators: Iterable[Terms], ring: Ring, weights: Sequence[int]
         homogeneous.append({(*e, top - weight(degrees, e)): c for e, c in terms.items()})
     basis = groebner(homogeneous, ring.homogenized(), ((*degrees, 1), (*weights, 0)))
     return [{e[:-1]: c for e, c in terms.items()} for terms in basis]
+
+
+def _solve(
+    ask: Callable[[Any], T],
+    generators: Iterable[Terms],
+    ring: Ring,
+    order: Order,
+    degrees: Exponent | None = None,
+    exact: bool = False,
+) -> T:
+    """Put one question to the engine that suits the problem."""
+    problem = [g for g in generators if g], ring, order, degrees or ring.degrees()
+    engine = Buchberger(*problem)
+    if not exact and _suits_modular(*problem[:3]):
+        for seconds in _patience():
+            with suppress(OutOfPatience):
+                engine.complete(seconds)
+                return ask(engine)
+        from dmod.weyl._f4._grid import TooManySamples
+        from dmod.weyl._f4._modular import Modular
+
+        with suppress(TooManySamples):
+            return ask(Modular(*problem))
+    engine.complete(math.inf)
+    return ask(engine)
+
+
+def _suits_modular(generators: list[Terms], ring: Ring, order: Order) -> bool:
+    return (
+        bool(generators)
+        and isinstance(next(iter(generators[0].values())), fmpq | RationalFunction)
+        and not ring.derivations
+        and all(abs(w) < _MAX_MODULAR_WEIGHT for row in order for w in row)
+    )
+
+
+def _patience() -> Iterator[float]:
+    """Yield the spells of exact arithmetic that come before the modular engine."""
+    yield _SECONDS_TO_START
+    from dmod.weyl._f4 import _native
+
+    if not _native.is_loaded():
+        yield _SECONDS_TO_LOAD
+        if not _native.is_compiled():
+            yield _SECONDS_TO_COMPILE

@@ -1,0 +1,75 @@
+"""The arrays that Python and the kernels share, and the numbers by which they call one another.
+
+A *lane* is one prime with one value of the parameters. Every coefficient is a vector of LANES residues.
+
+A *polynomial* is a run of terms. It is an input, a remainder, or a derivative of another polynomial. A *row* is the
+product of a monomial and a polynomial g. By Leibniz's rule it is a sum of *segments*: commutative multiples of the
+divided derivatives of g, each with a small integer factor. A row keeps only the monomial of each *entry*, so it serves
+at every prime. A remainder keeps the rows that it used as its *steps*, so that it can be replayed.
+"""
+
+LANES = 8
+PRIME_BITS = 31
+
+# The counters at the start of ``state``. Each has its capacity GROUPS places later, and its demand as far again.
+MONOMIALS, POLYNOMIALS, TERMS, ROWS, SEGMENTS, ENTRIES, STEPS, SCRATCH, TASKS, PANEL = range(10)
+GROUPS = 10
+CAPACITY, DEMAND = GROUPS, 2 * GROUPS
+# The rest of ``state``.
+WORDS, RULES, FIELD, TABLE_SHIFT, BASIS, STAMP, DEPTH, DONE, PIVOTS, FREE, RANK, SEED, WORK = range(30, 43)
+STATE_SIZE = 43
+
+# name: (type, the counter that measures it or None if fixed, values for each item)
+ARRAYS: dict[str, tuple[str, int | None, int | str]] = {
+    "state": ("int64", None, STATE_SIZE),
+    "primes": ("int64", None, LANES),
+    "unlucky": ("int64", None, LANES),
+    "guards": ("int64", None, "words"),  # the top bit of each exponent's field, which stays clear
+    "component": ("int64", None, "words"),  # the bits of a module's component
+    "probe": ("int64", None, "words"),
+    "rule_places": ("int64", None, "places"),  # word and shift of x, the same of dx, and 1 for a Weyl pair
+    "rule_moves": ("int64", None, "moves"),  # what one commutation adds to a monomial
+    "words": ("int64", MONOMIALS, "words"),  # packed exponents
+    "table": ("int32", MONOMIALS, 4),  # open addressing: one more than a monomial's index, or 0
+    "pivot": ("int32", MONOMIALS, 1),  # the row that reduces this monomial, or -1
+    "compared": ("int32", MONOMIALS, 1),  # how many basis elements were tried as its divisor
+    "stamp": ("int32", MONOMIALS, 1),  # the last matrix in which it was a column
+    "stack": ("int64", MONOMIALS, 3),
+    "columns": ("int32", MONOMIALS, 1),
+    "free": ("int32", MONOMIALS, 1),
+    "sums": ("int64", MONOMIALS, LANES),  # the dense row, zero between calls
+    "start": ("int64", POLYNOMIALS, 1),
+    "length": ("int32", POLYNOMIALS, 1),
+    "kind": ("int32", POLYNOMIALS, 1),
+    "source": ("int32", POLYNOMIALS, 1),  # a derivative's polynomial, or a remainder's row
+    "rule": ("int32", POLYNOMIALS, 1),  # a derivative's last rule
+    "order": ("int32", POLYNOMIALS, 1),  # and how often that was applied
+    "derivatives": ("int32", POLYNOMIALS, "rules"),
+    "step_range": ("int64", POLYNOMIALS, 2),
+    "alive": ("int32", POLYNOMIALS, 1),  # whether it is in the minimal basis
+    "needed": ("int32", POLYNOMIALS, 1),
+    "basis": ("int32", POLYNOMIALS, 1),
+    "basis_words": ("int64", POLYNOMIALS, "words"),
+    "monomials": ("int32", TERMS, 1),  # a derivative keeps the monomials from which its terms came
+    "coefficients": ("int32", TERMS, LANES),
+    "first_segment": ("int64", ROWS, 1),  # each row ends where the next one starts
+    "first_entry": ("int64", ROWS, 1),
+    "segments": ("int32", SEGMENTS, 3),  # polynomial, parent segment within the row, factor beyond the parent's
+    "entries": ("int32", ENTRIES, 1),
+    "steps": ("int32", STEPS, 1),
+    "shifts": ("int64", SCRATCH, "words"),  # for each segment of one row
+    "factors": ("int64", SCRATCH, LANES),
+    "tasks": ("int32", TASKS, 1),  # the rows to reduce
+    "targets": ("int64", TASKS, "words"),
+    "prints": ("int64", TASKS, LANES),
+    "chosen": ("int32", TASKS, 1),
+    "panel": ("int32", PANEL, 1),
+}
+
+INPUT, DERIVATIVE, MONIC_REMAINDER, REMAINDER = range(4)
+
+INTERN, REHASH, MULTIPLY, EXPLORE, SELECT, REDUCE, CHECK, MARK, REPLAY = range(9)
+
+# What a kernel returns in place of a result. After FULL or PAUSED, the same call goes on where it stopped.
+NOTHING, FULL, PAUSED, OVERFLOW = -1, -2, -3, -4
+WORK_BETWEEN_PAUSES = 10_000_000

@@ -1,0 +1,213 @@
+"""One run of F4 in all lanes at once, which leaves a trace that can be replayed at other primes and points."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from dmod.runtime._options import check_time
+from dmod.runtime._progress import Progress
+from dmod.weyl._f4 import _layout as at
+from dmod.weyl._f4._lanes import Coefficients, Sampler, Samples, Unlucky
+from dmod.weyl._f4._store import Store
+from dmod.weyl._orders import Order, weight
+from dmod.weyl._packing import Packing
+from dmod.weyl._pairs import Pairs
+from dmod.weyl._ring import Exponent, Ring, Terms
+
+_FEW_ROWS = 2
+
+
+class Run:
+    """A Gröbner basis modulo LANES independent primes and points.
+
+    All lanes share their monomials, so a lane that would have another leading monomial, or a remainder where the
+    others have none, is seen at once. Polynomials are known by their index in the store.
+    """
+
+    def __init__(
+        self,
+        generators: Sequence[Terms],
+        ring: Ring,
+        order: Order,
+        degrees: Exponent,
+        sampler: Sampler,
+        bits: int,
+        spare: Terms | None = None,
+    ) -> None:
+        """Load the generators, and a ``spare`` polynomial that is no part of the ideal."""
+        self.store = store = Store(ring, order, bits)
+        self.samples = sampler.independent(at.LANES)
+        self._ring, self._degrees = ring, degrees
+        self._packing = Packing(ring, order)
+        self._pairs = Pairs(self._packing, degrees)
+        self._inputs: list[tuple[int, int]] = []
+        store.state[at.SEED] = sampler.source.getrandbits(62)
+        values = []
+        for terms in [*generators, spare] if spare else generators:
+            exponents = sorted(terms, key=self._packing.key)
+            polynomial = store.new_input(store.intern(np.array(exponents)))
+            self._inputs.append((max(weight(degrees, e) for e in exponents), polynomial))
+            values += [terms[e] for e in exponents]
+        self._spare = self._inputs.pop()[1] if spare else at.NOTHING
+        self._coefficients = Coefficients(values)
+        residues, regular = self._coefficients.at(self.samples)
+        if not (regular.all() and residues.all()):
+            raise Unlucky
+        self._load(self.samples.primes, residues)
+
+    def complete(self) -> None:
+        """Reduce the generators and S-pairs of least sugar together, until none are left."""
+        pairs, store = self._pairs, self.store
+        with Progress("Gröbner basis", unit="pair") as progress:
+            done = 0
+            while self._inputs or pairs.waiting:
+                sugar = min(entry[0] for entry in (*self._inputs, *pairs.waiting))
+                inputs = [polynomial for degree, polynomial in self._inputs if degree == sugar]
+                self._inputs = [entry for entry in self._inputs if entry[0] != sugar]
+                chosen = sorted(pair for pair in pairs.waiting if pair.sugar == sugar)
+                pairs.waiting = [pair for pair in pairs.waiting if pair.sugar != sugar]
+                halves = list(dict.fromkeys((i, pair.lcm) for pair in chosen for i in (pair.first, pair.second)))
+                rows = self._rows(inputs, self._leads(inputs))
+                if halves:
+                    lcms = store.intern(np.array([self._packing.exponent(lcm) for _, lcm in halves]))
+                    rows += self._rows(store.basis[[i for i, _ in halves]], lcms, skip_pivots=True)
+                self._insert(self._echelon_form(rows), sugar)
+                done += len(chosen)
+                progress.total = done + len(pairs.waiting)
+                progress.advance(len(chosen))
+
+    def minimal_basis(self) -> tuple[list[int], list[Exponent]]:
+        """Return the polynomials of a minimal basis, ascending, and their leading exponents."""
+        minimal = self.store.basis[self._pairs.minimal]
+        minimal = minimal[self.store.descending(self._leads(minimal))[::-1]]
+        return minimal.tolist(), list(map(tuple, self.store.exponents(self._leads(minimal)).tolist()))
+
+    def reduced(self, polynomials: list[int]) -> list[int]:
+        """Return basis elements with their tails in normal form."""
+        store, leads, reduced = self.store, self._leads(polynomials), []
+        for row, lead in zip(self._rows(polynomials, leads), leads.tolist()):
+            self._explore([row])
+            reduced.append(store.call(at.REDUCE, row, 0, lead, at.REMAINDER))
+        return reduced
+
+    def first_relation(self, slot: int) -> int:
+        """Return the first combination of the spare vector times 1, s, s**2, .. that reduces into component 0."""
+        store, form = self.store, self._spare
+        lead = store.exponents(self._leads([form]))
+        while True:
+            check_time()
+            rows = self._rows([form], store.intern(lead))
+            self._explore(rows)
+            form = store.call(at.REDUCE, rows[0], 0, at.NOTHING, at.MONIC_REMAINDER)
+            if store.unlucky.any():
+                raise Unlucky
+            lead = store.exponents([self._make_pivot(form)])
+            if not lead[0, self._ring.component]:
+                return form
+            store.alive[form] = 1  # So it stays the pivot of its own lead; it divides nothing else.
+            lead[0, slot] += 1
+
+    def keep(self, polynomials: Sequence[int]) -> Any:
+        """Prune the trace to what these polynomials need, and return the places of their terms."""
+        store = self.store
+        store.needed[:] = 0
+        store.needed[list(polynomials)] = 1
+        store.call(at.MARK)
+        return np.concatenate([np.arange(part.start, part.stop) for part in map(store.terms, polynomials)])
+
+    def replay(self, samples: Samples, places: Any) -> tuple[Any, Any]:
+        """Return the coefficients at these places, a column for each sample, and which samples were lucky."""
+        store, count = self.store, len(samples.primes)
+        inputs, lucky = self._coefficients.at(samples)
+        values = np.empty((len(places), count), dtype=np.int32)
+        for first in range(0, count, at.LANES):
+            check_time()
+            lanes = np.minimum(np.arange(first, first + at.LANES), count - 1)
+            if (store.primes != samples.primes[lanes]).any() or store.unlucky.any() or not first:
+                store.sums[: store.state[at.MONOMIALS] * at.LANES] = 0
+            self._load(samples.primes[lanes], inputs[:, lanes])
+            store.call(at.REPLAY)
+            values[:, first : first + at.LANES] = store.residues()[places][:, : count - first]
+            lucky[lanes] &= store.unlucky == 0
+        return values, lucky
+
+    def _load(self, primes: Any, residues: Any) -> None:
+        store = self.store
+        store.primes[:], store.unlucky[:] = primes, 0
+        store.residues()[: len(residues)] = residues
+
+    def _leads(self, polynomials: Any) -> Any:
+        return self.store.monomials[self.store.start[polynomials]]
+
+    def _rows(self, polynomials: Any, leads: Any, skip_pivots: bool = False) -> list[int]:
+        """Return the multiples of polynomials that have these leading monomials."""
+        store, count = self.store, len(polynomials)
+        store.reserve(at.TASKS, count)
+        store.tasks[:count], store.chosen[:count] = polynomials, leads
+        store.call(at.MULTIPLY, count, skip_pivots)
+        return [row for row in store.tasks[:count].tolist() if row != at.NOTHING]
+
+    def _set_tasks(self, rows: list[int]) -> int:
+        self.store.reserve(at.TASKS, len(rows))
+        self.store.tasks[: len(rows)] = rows
+        return len(rows)
+
+    def _explore(self, rows: list[int]) -> None:
+        """Find the reducers of these rows, and order the columns: those with a pivot, and then the free ones."""
+        store = self.store
+        store.state[at.STAMP] += 1
+        store.state[[at.PIVOTS, at.FREE, at.RANK]] = 0
+        store.call(at.EXPLORE, self._set_tasks(rows))
+        pivots, free = store.state[at.PIVOTS], store.free[: store.state[at.FREE]]
+        store.columns[:pivots] = store.columns[:pivots][::-1]
+        store.columns[pivots : pivots + len(free)] = free[store.descending(free)]
+
+    def _echelon_form(self, rows: list[int]) -> list[int]:
+        """Return the reduced echelon form of the rows' remainders, descending."""
+        store, useful, found = self.store, rows, {}
+        self._explore(rows)
+        if len(rows) > _FEW_ROWS:
+            rank = store.call(at.SELECT, len(rows))
+            useful = [rows[i] for i in sorted(store.chosen[:rank].tolist())]
+        for row in useful:
+            check_time()
+            if (new := store.call(at.REDUCE, row, 0, at.NOTHING, at.MONIC_REMAINDER)) != at.NOTHING:
+                found[self._make_pivot(new)] = new
+        if store.unlucky.any() or (len(useful) < len(rows) and store.call(at.CHECK, self._set_tasks(rows))):
+            raise Unlucky
+        leads = np.array(list(found), dtype=np.int32)
+        leads = leads[store.descending(leads)].tolist()
+        for lead in reversed(leads):
+            if (store.pivot[store.monomials[store.terms(found[lead])][1:]] >= 0).any():
+                check_time()
+                first = int(store.state[at.PIVOTS])
+                found[lead] = store.call(at.REDUCE, int(store.pivot[lead]), first, lead, at.REMAINDER)
+                self._make_pivot(found[lead])
+        return [found[lead] for lead in leads]
+
+    def _make_pivot(self, polynomial: int) -> int:
+        lead = int(self._leads(polynomial))
+        (row,) = self._rows([polynomial], [lead])
+        self.store.pivot[lead] = row
+        return lead
+
+    def _insert(self, polynomials: list[int], sugar: int) -> None:
+        """Add polynomials to the basis. They descend, so that no earlier lead divides a later one."""
+        store, pairs = self.store, self._pairs
+        for polynomial in polynomials:
+            check_time()
+            monomials, index = store.monomials[store.terms(polynomial)], len(pairs.leads)
+            exponents, words = store.exponents(monomials), store.words_of(monomials[0])
+            store.basis[index] = polynomial
+            store.basis_words[index * len(words) : (index + 1) * len(words)] = words
+            lead = tuple(exponents[0].tolist())
+            pairs.insert(lead, max(sugar, weight(self._degrees, lead)), np.flatnonzero(exponents.any(axis=0)).tolist())
+            if not any(lead) and self._ring.component is None:
+                self._inputs.clear()
+                pairs.waiting.clear()
+        store.state[at.BASIS] = len(pairs.leads)
+        store.alive[store.basis[: len(pairs.leads)]] = 0
+        store.alive[store.basis[pairs.minimal]] = 1
