@@ -14,6 +14,10 @@ from dmod.exact._text import abbreviated
 from dmod.stats._tables._limits import MAX_TOTAL, bounded, duration, holonomic_rank, require_storable
 from dmod.stats._tables._model import Model
 
+Labels = tuple[tuple[str, ...], tuple[str, ...]]
+
+_MARGIN_LABELS = ("All", "Total", "total", "Sum")
+
 
 def read_model(rows: Any, columns: Any, weights: Any) -> Model:
     """Check the margins and the weights against each other."""
@@ -41,12 +45,25 @@ def read_counts(table: Any) -> np.ndarray:
     return matrix
 
 
+def read_labelled_counts(table: Any) -> tuple[np.ndarray, Labels | None]:
+    """Counts, and a data frame's labels. The margins that ``pandas.crosstab`` can add are left out."""
+    counts = read_counts(table)
+    if not (hasattr(table, "columns") and hasattr(table, "index")):
+        return counts, None
+    rows, columns = tuple(map(str, table.index)), tuple(map(str, table.columns))
+    if rows[-1] in _MARGIN_LABELS and (2 * counts[-1] == counts.sum(axis=0)).all():
+        counts, rows = counts[:-1], rows[:-1]
+    if columns[-1] in _MARGIN_LABELS and (2 * counts[:, -1] == counts.sum(axis=1)).all():
+        counts, columns = counts[:, :-1], columns[:-1]
+    return counts, (rows, columns)
+
+
 def read_matrix(values: Any, noun: str) -> np.ndarray:
     """A matrix of numbers that are not negative, as an object array of fmpq."""
     if hasattr(values, "columns") and hasattr(values, "to_numpy"):
         values = values.to_numpy()
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(object).filled(math.nan)
+        values = np.ma.filled(values.astype(object), math.nan)
     rows = as_rows(values, f"the {noun}s")
     if not rows or not rows[0]:
         raise InputError(f"the {noun}s must have at least one row and one column")
@@ -68,8 +85,8 @@ def require_total(total: int, shape: tuple[int, int]) -> None:
     if total > MAX_TOTAL:
         seconds = 1e-7 * bounded(total) * bounded(holonomic_rank(shape))
         raise LimitError(
-            f"the total {_short(total)} is past the limit of {MAX_TOTAL}; contiguity takes a step for each observation, "
-            f"at an estimated cost of over {duration(seconds)}; use a large-sample approximation at this size"
+            f"the total {_short(total)} is past the limit of {MAX_TOTAL}; contiguity takes a step for each "
+            f"observation, at an estimated cost of over {duration(seconds)}; use a large-sample approximation"
         )
 
 

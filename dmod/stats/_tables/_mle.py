@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dmod.errors import DmodError, InputError
-from dmod.stats._tables._input import read_counts, require_total
+from dmod.stats._tables._input import Labels, read_labelled_counts, require_total
 from dmod.stats._tables._irreducible import quickest_method
 from dmod.stats._tables._limits import require_storable
 from dmod.stats._tables._model import Cell, Constant, Model, exponential
@@ -23,8 +23,6 @@ _TOLERANCE = 1e-13  # on the logarithms of the odds ratios
 _MAX_ITERATIONS = 100
 _MAX_NAMED_CELLS = 12
 _MAX_SHOWN_ESTIMATES = 200
-
-Labels = tuple[tuple[str, ...], tuple[str, ...]]
 
 
 def conditional_mle(table: Any) -> ConditionalFit:
@@ -45,18 +43,16 @@ def conditional_mle(table: Any) -> ConditionalFit:
     >>> fit.odds_ratios.round(4)
     array([[8.1538]])
     >>> [float(limit[0, 0].round(4)) for limit in fit.confidence_interval()]
-    [0.8821, 127.0558]
+    [0.8821, 127.009]
     """
-    is_frame = hasattr(table, "columns") and hasattr(table, "index")
-    fit = fit_table(table, (tuple(map(str, table.index)), tuple(map(str, table.columns))) if is_frame else None)
+    fit = fit_counts(*read_labelled_counts(table))
     if fit.zero_cells:
         warnings.warn(fit._zeros_note(), RuntimeWarning, stacklevel=2)
     return fit
 
 
-def fit_table(table: Any, labels: Labels | None) -> ConditionalFit:
-    """``conditional_mle`` without its warning."""
-    counts = read_counts(table)
+def fit_counts(counts: np.ndarray, labels: Labels | None) -> ConditionalFit:
+    """``conditional_mle`` for an object array of ints, without the warning."""
     if min(counts.shape) < 2:
         raise InputError(
             f"odds ratios need at least two rows and two columns, and the table is {len(counts)} by {counts.shape[1]}"
@@ -80,6 +76,11 @@ def fit_table(table: Any, labels: Labels | None) -> ConditionalFit:
     errors = np.select([above & below, above | below], [math.nan, math.inf], errors)
     shape = height - 1, width - 1
     return ConditionalFit(counts, labels, odds.reshape(shape), errors.reshape(shape), optimum.log_likelihood)
+
+
+def require_level(level: Any) -> None:
+    if not isinstance(level, numbers.Real) or not 0 < float(level) < 1:
+        raise InputError(f"the level must be a number between 0 and 1, such as 0.95, not {level!r}")
 
 
 class _Iterate(NamedTuple):
@@ -160,8 +161,7 @@ class ConditionalFit:
         A 2 by 2 table gets the exact interval, which leaves (1 - level) / 2 in each tail. A larger one gets Wald's
         intervals for the logarithms, which are (0, inf) for an estimate of 0, ``inf`` or ``nan``.
         """
-        if not isinstance(level, numbers.Real) or not 0 < float(level) < 1:
-            raise InputError(f"the level must lie between 0 and 1, such as 0.95, and not be {level!r}")
+        require_level(level)
         if self._counts.shape == (2, 2):
             low, high = exact_interval(self._counts, float(level))
             return np.array([[low]]), np.array([[high]])

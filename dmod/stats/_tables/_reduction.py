@@ -172,7 +172,7 @@ class _MergedRows:
         """The covariance of the rows' shares of the merged counts V, plus the mean covariance of the deal."""
         merged, mean, shares = self._law.covariance(exact), self._law.mean(exact), self._shares(exact)
         covariance = merged[self._group_of][:, :, self._group_of] * np.outer(shares, shares)[:, None, :, None]
-        columns = np.arange(len(self._model.columns))
+        columns = list(range(len(self._model.columns)))
         for g, (group, total) in enumerate(zip(self._groups, self._sums)):
             if len(group) == 1:
                 continue

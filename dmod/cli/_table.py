@@ -1,0 +1,92 @@
+"""The command ``dmod table``."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+
+import numpy as np
+
+from dmod.cli._common import add_output_options, write
+from dmod.cli._table_reader import Hints, Sheet, read_counts, read_weights
+from dmod.cli._table_report import FORMATTERS, Report, exact_text
+from dmod.errors import InputError
+from dmod.stats._tables._mle import fit_counts, require_level
+from dmod.stats._tables._table import TwoWayTable
+
+_EPILOG = """\
+It prints the expected counts given both margins, under independence or under --weights,
+and the conditional maximum likelihood estimates of the odds ratios.
+
+examples:
+  dmod table trial.csv
+  dmod table trial.csv --weights weights.csv --exact
+  dmod table trial.csv --format csv --output odds.csv"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = _EPILOG
+    switch = argparse.BooleanOptionalAction
+    parser.add_argument("file", metavar="FILE.csv", help="the counts, with or without labels and totals; - for stdin")
+    parser.add_argument("--weights", metavar="FILE", help="a weight >= 0 for each cell (default: all 1, independence)")
+    parser.add_argument("--level", type=float, default=0.95, help="of the confidence intervals (default: %(default)s)")
+    parser.add_argument("--exact", action="store_true", help="add Z and the expectations as fractions")
+    parser.add_argument("--fit", action=switch, default=True, help="estimate the odds ratios (the default)")
+    add_output_options(parser, list(FORMATTERS))
+    group = parser.add_argument_group("for an ambiguous file")
+    group.add_argument("--header", action=switch, help="whether the first row with numbers labels the columns")
+    group.add_argument("--row-labels", action=switch, help="whether the first column labels the rows")
+    group.add_argument("--totals", action=switch, help="whether a last row or column that adds up holds totals")
+    group.add_argument("--decimal", choices=["point", "comma"], help="the decimal mark")
+    group.add_argument("--skip", type=int, default=0, metavar="N", help="ignore the first N lines of the counts")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    require_level(arguments.level)
+    if arguments.skip < 0:
+        raise InputError(f"--skip takes a number of lines, not {arguments.skip}")
+    decimal = {"point": ".", "comma": ","}.get(arguments.decimal)
+    hints = Hints(arguments.header, arguments.row_labels, arguments.totals, decimal, arguments.skip)
+    counts = read_counts(arguments.file, hints)
+    _tell(arguments.file, counts.notes)
+    weights = None
+    if arguments.weights is not None:
+        weights = read_weights(arguments.weights, counts, decimal)
+        _tell(arguments.weights, weights.notes)
+    report = _analyse(counts, weights, arguments)
+    if arguments.format != "text":
+        _tell(arguments.file, report.remarks)
+    write(FORMATTERS[arguments.format](report), arguments)
+
+
+def _tell(path: str, notes: list[str]) -> None:
+    for note in notes:
+        print(f"dmod: note: {path}: {note}", file=sys.stderr)
+
+
+def _analyse(sheet: Sheet, weights: Sheet | None, arguments: argparse.Namespace) -> Report:
+    counts = np.array([[int(value.p) for value in row] for row in sheet.values], dtype=object)
+    rows, columns = (
+        tuple(label or str(k + 1) for k, label in enumerate(labels or [""] * size))
+        for labels, size in zip((sheet.row_labels, sheet.column_labels), counts.shape)
+    )
+    table = TwoWayTable(counts.sum(axis=1), counts.sum(axis=0), weights and weights.values)
+    scalars = {"log_normalizing_constant": table.log_normalizing_constant(), "log_probability": table.logpmf(counts)}
+    cells = {"count": counts, "expectation": table.expectations()}
+    report = Report(rows, columns, weights is not None, scalars, cells, [])
+    if scalars["log_probability"] == -np.inf:
+        report.remarks.append("a cell of weight 0 holds a count, so this table is impossible under these weights")
+    if arguments.exact:
+        scalars["normalizing_constant"] = exact_text(table.normalizing_constant())
+        cells["exact_expectation"] = np.frompyfunc(exact_text, 1, 1)(table.expectations(exact=True))
+    if arguments.fit and min(counts.shape) < 2:
+        report.remarks.append(
+            "a single row or column has no odds ratio; lay the counts out with one cell for each pair"
+        )
+    elif arguments.fit:
+        fit = fit_counts(counts, (rows, columns))
+        low, high = fit.confidence_interval(arguments.level)
+        scalars.update(log_likelihood=fit.log_likelihood, level=arguments.level)
+        cells.update(odds_ratio=fit.odds_ratios, standard_error=fit.standard_errors, low=low, high=high)
+        report.remarks.extend([fit._zeros_note()] if fit.zero_cells else [])
+    return report
