@@ -1,0 +1,5 @@
+"""The holonomic gradient method: numerical solutions of Pfaffian systems along paths."""
+
+from dmod.numeric._transport import transport
+
+__all__ = ["transport"]

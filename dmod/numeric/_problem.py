@@ -1,0 +1,98 @@
+"""Reading the path, the parameters and the initial values of a transport."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from flint import acb_mat
+
+from dmod.connection import PfaffianSystem
+from dmod.errors import InputError
+from dmod.exact._complex import ComplexNumber
+from dmod.exact._input import Scope, as_list, as_rows, require_known
+from dmod.exact._matrix import RationalMatrix
+
+Point = tuple[ComplexNumber, ...]  # a value for each name of the system's field
+
+
+class Problem(NamedTuple):
+    """``initial`` is a list of rows, which have one entry each if the user gave a vector."""
+
+    system: PfaffianSystem
+    points: list[Point]
+    initial: list[list[ComplexNumber]]
+    is_vector: bool
+
+    @classmethod
+    def read(cls, system: Any, path: Any, initial: Any, parameters: Any) -> Problem:
+        if not isinstance(system, PfaffianSystem):
+            raise InputError(f"transport takes a PfaffianSystem, not {type(system).__name__}; see the method pfaffian")
+        return cls(system, _points(system, path, parameters), *_initial(initial, system.rank))
+
+    @property
+    def width(self) -> int:
+        return len(self.initial[0]) if self.initial else int(self.is_vector)
+
+    @property
+    def is_real(self) -> bool:
+        return all(value.is_real for values in self.points + self.initial for value in values)
+
+    def initial_balls(self) -> Any:
+        return acb_mat(len(self.initial), self.width, [value.ball() for row in self.initial for value in row])
+
+    def without_radii(self) -> Problem:
+        return self._replace(
+            points=[tuple(value.without_radius() for value in point) for point in self.points],
+            initial=[[value.without_radius() for value in row] for row in self.initial],
+        )
+
+
+def _points(system: PfaffianSystem, path: Any, parameters: Any) -> list[Point]:
+    """Parameters may be given apart, or in any of the points; a variable is needed in every point."""
+    variables = system._variable_names
+    given = as_list(path, "the path")
+    if not given:
+        raise InputError("the path is empty; give a list of points, such as [{'z': 0.25}, {'z': 0.5}]")
+    fixed = _values(system, {} if parameters is None else parameters, "the parameters")
+    if both := [name for name in fixed if name in variables]:
+        raise InputError(f"{both[0]} is a variable: give its value in each point of the path, not among the parameters")
+    points = []
+    for number, point in enumerate(given, 1):
+        if len(variables) == 1 and not isinstance(point, Mapping | list | tuple):
+            point = {variables[0]: point}
+        values = _values(system, point, f"point {number} of the path")
+        if missing := [name for name in variables if name not in values]:
+            raise InputError(f"point {number} of the path gives no value to {', '.join(missing)}")
+        for name in system._parameter_names:
+            if name in values and not fixed.setdefault(name, values[name]).same_as(values[name]):
+                raise InputError(
+                    f"the parameter {name} is both {fixed[name]} and {values[name]}; only variables change along a path"
+                )
+        points.append(values)
+    if missing := [name for name in system._parameter_names if name not in fixed]:
+        raise InputError(f"no value is given to {', '.join(missing)}; pass parameters={{'{missing[0]}': ...}}")
+    return [tuple((fixed | point)[name] for name in system._field.names) for point in points]
+
+
+def _values(system: PfaffianSystem, mapping: Any, what: str) -> dict[str, ComplexNumber]:
+    values = Scope().mapping(mapping, what)
+    require_known(values, system._field.names, "system's symbols")
+    return {name: ComplexNumber.read(value, f"{name} in {what}") for name, value in values.items()}
+
+
+def _initial(initial: Any, rank: int) -> tuple[list[list[ComplexNumber]], bool]:
+    if isinstance(initial, RationalMatrix):
+        rows, is_vector = [list(row) for row in initial._rows], False
+    elif hasattr(initial, "rows") or hasattr(initial, "nrows"):  # a matrix of SymPy, mpmath or FLINT
+        rows, is_vector = initial.tolist(), False
+    else:
+        items = as_list(initial, "the initial values")
+        is_vector = not any(isinstance(item, list | tuple) or getattr(item, "ndim", 0) for item in items)
+        rows = [[item] for item in items] if is_vector else as_rows(initial, "the initial matrix")
+    if len(rows) != rank:
+        found = f"{len(rows)} {'entries' if is_vector else 'rows'}"
+        raise InputError(
+            f"the system has rank {rank}, but the initial values have {found}; each column is one solution"
+        )
+    return [[ComplexNumber.read(value, "an initial value") for value in row] for row in rows], is_vector
