@@ -84,7 +84,7 @@ class StepUp:
         return BinomialBasis(self._toric, reverse_lexicographic(grading, self._j))
 
     def _expansion(self) -> dict[Vector, int]:
-        """Return b_j(A theta) as the coefficients of z^u d^u, by theta_i z^u d^u = z^(u+e_i) d^(u+e_i) + u_i z^u d^u."""
+        """Expand b_j(A theta) in the z^u d^u, by theta_i z^u d^u = z^(u+e_i) d^(u+e_i) + u_i z^u d^u."""
         terms = {(0,) * len(self._columns): 1}
         work = 0
         for normal, level in self.factors:

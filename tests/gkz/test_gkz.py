@@ -142,7 +142,7 @@ def test_inputs_of_every_type_make_the_same_immutable_system():
     H = GKZ(np.array([[1, 1, 1], [0, 1, 2]]), [a, 0.25])
     assert H == GKZ(sympy.Matrix(H.A), sympy.Matrix([a, Fraction(1, 4)])) == pickle.loads(pickle.dumps(H))
     assert H.beta == (a, sympy.Rational(1, 4)) and H.ideal().algebra.parameters == (a,)
-    assert H != H.subs({a: 1}) and len({H, GKZ(H.A, H.beta)}) == 1
+    assert H.subs({a: 1}) != H and len({H, GKZ(H.A, H.beta)}) == 1
     assert repr(H) == "GKZ([[1, 1, 1], [0, 1, 2]], beta=['a', '1/4'])"
     assert r"\frac{1}{4}" in H._repr_latex_()
     assert H.triangulation([0.5, "1/3", 0.25]) == ((0, 1), (1, 2))
