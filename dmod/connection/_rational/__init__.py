@@ -1,0 +1,82 @@
+"""All rational solutions of an integrable system, in any number of variables and parameters.
+
+The solutions of the system on one random line bound their number from above (``_shape``, ``_exponents``). That many are
+then built (``_initial``, ``_extension``) and checked by exact substitution. So the random choices affect the time, and
+never the answer.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from dmod.connection._rational._connection import Connection, Valuations, Vector
+from dmod.connection._rational._extension import canonical_basis, extended
+from dmod.connection._rational._initial import initial_values, regular_point
+from dmod.connection._rational._shape import Unlucky, shape_of_solutions
+from dmod.errors import DmodError
+from dmod.exact._evaluate import polynomial_size
+from dmod.exact._field import Field, RationalFunction
+from dmod.exact._matrix import RationalMatrix
+from dmod.runtime._options import random_source
+
+if TYPE_CHECKING:
+    from dmod.connection._system import PfaffianSystem
+
+__all__ = ["rational_solutions"]
+
+_BITS_OF_EACH_ATTEMPT = (6, 12, 20, 32, 48, 64)
+
+
+def rational_solutions(system: PfaffianSystem, proved: bool = True, entire: bool = False) -> list[RationalMatrix]:
+    """A basis over the field of parameters, as columns.
+
+    Args:
+        system: An integrable system.
+        proved: Find the local exponents over Q. Otherwise they are found modulo a prime, which is faster for a large
+            system, and it is only overwhelmingly likely that no solution is missing.
+        entire: Only the polynomial solutions.
+    """
+    field, columns = system._field, []
+    for indices, summand in _connection(system).summands():
+        for vector in _solve(summand, proved, entire):
+            entries = {i: entry.to_field(field) for i, entry in zip(indices, vector)}
+            columns.append(RationalMatrix._of(field, [[entries.get(i, field.zero)] for i in range(system.rank)]))
+    return columns
+
+
+def _solve(connection: Connection, proved: bool, entire: bool) -> list[Vector]:
+    source = random_source("rational solutions")
+    for bits in _BITS_OF_EACH_ATTEMPT:
+        try:
+            shape = shape_of_solutions(connection, source, bits, proved, entire)
+            if not shape.dimension:
+                return []
+            numerators = connection.divided(shape.valuations)
+            point = regular_point(numerators)
+            values = initial_values(numerators, point, shape, source)
+            vectors = canonical_basis(numerators, extended(numerators, point, values, shape.degree))
+        except Unlucky:
+            continue
+        if all(map(numerators.is_solution, vectors)):
+            common = _product(connection.field, shape.valuations)
+            return [[entry * common for entry in vector] for vector in vectors]
+    raise DmodError("no random line was generic for the rational solutions; try another seed in dmod.options")
+
+
+def _connection(system: PfaffianSystem) -> Connection:
+    field = Field([system._field.fresh_name("t"), *system._field.names])
+    distinct = {id(entry): entry for matrix in system._matrices.values() for entry in matrix._entries()}
+    moved = {key: entry.to_field(field) for key, entry in distinct.items() if entry}
+    matrices = {
+        name: {(i, j): moved[id(entry)] for i, row in enumerate(matrix._rows) for j, entry in enumerate(row) if entry}
+        for name, matrix in system._matrices.items()
+    }
+    return Connection(field, matrices, system.rank)
+
+
+def _product(field: Field, valuations: Valuations) -> RationalFunction:
+    zeros = {factor: valuation for factor, valuation in valuations.items() if valuation > 0}
+    for factor, power in zeros.items():
+        if len(factor.polynomial) > 1:
+            polynomial_size(factor.polynomial).power(power).require()
+    return field.fraction(field.expand(zeros), {f: -valuation for f, valuation in valuations.items() if valuation < 0})

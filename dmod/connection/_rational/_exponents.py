@@ -1,0 +1,148 @@
+"""The valuations that a Laurent series solution of an ordinary system can have, at any kind of singular point.
+
+Near the point, with a local coordinate u, the system reads B(u) u F' + C(u) F = 0. A solution of valuation s has its
+leading coefficient in the kernel of s B(0) + C(0). If this pencil is regular, s is a root of its determinant. If not,
+two kinds of step make it regular, and neither changes the valuation of any solution. The result is a simple form in the
+sense of Barkatou (1999). No algebraic number is needed: at the roots of a polynomial of degree d, each entry becomes
+the d by d matrix of its multiplication.
+"""
+
+from __future__ import annotations
+
+from itertools import count
+from typing import Any
+
+from flint import acb_mat, acb_poly, ctx
+
+from dmod.connection._rational._connection import Cleared
+from dmod.connection._rational._scalars import Scalars
+from dmod.exact._modular import rational_from_residue
+from dmod.runtime._options import check_time
+
+Series = list[Any]  # the first coefficients of a matrix of power series
+
+_TRIAL_VALUE = 1009  # where the search for a value at which a pencil is invertible begins
+_MAX_ENCLOSED_EXPONENT = 10_000
+_PRECISIONS = (128, 512, 2048)
+
+
+def integer_exponents(equation: Cleared, place: Any | None, scalars: Scalars) -> list[int]:
+    """A list that holds the valuation of every nonzero Laurent series solution.
+
+    The place is a factor of q that is irreducible over Q, or None for infinity. Modulo a prime, the list holds those valuations that
+    are far smaller than the prime.
+    """
+    if place is None:
+        equation, place = _at_infinity(equation), scalars.polynomial([0, 1])
+    elif scalars.prime is not None:  # Conjugate roots have the same exponents, so the cheapest will do.
+        place = min((factor for factor, _ in place.factor()[1]), key=lambda factor: factor.degree())
+    elif (enclosed := _at_simple_pole(equation, place, scalars)) is not None:
+        return enclosed
+    precision = 1
+    while (roots := _indicial_roots(*_expansion(equation, place, precision, scalars), scalars)) is None:
+        precision *= 2
+    return sorted(roots)
+
+
+def _at_simple_pole(equation: Cleared, place: Any, scalars: Scalars) -> list[int] | None:
+    """The integers that ball arithmetic cannot exclude as eigenvalues of the residue, or None if it does not serve.
+
+    This spares the large exact matrices of a place of high degree, such as the apparent singularities of a gauge.
+    """
+    q = scalars.polynomial(equation.q)
+    if place.degree() == 1 or q % place**2 == 0:
+        return None
+    for bits in _PRECISIONS:
+        check_time()
+        with ctx.workprec(bits):
+            root = place.complex_roots()[0][0]
+            residue, slope = acb_mat(equation.size, equation.size), acb_poly(q.derivative())(root)
+            for at, entry in equation.M.items():
+                residue[at] = acb_poly(scalars.polynomial(entry))(root) / slope
+            indicial = residue.charpoly()
+            if all(c.rad() < 2**-20 for c in indicial.coeffs()) and indicial.root_bound() < _MAX_ENCLOSED_EXPONENT:
+                bound = int(indicial.root_bound().upper().ceil().unique_fmpz())
+                return [n for n in range(-bound, bound + 1) if indicial(n).contains(0)]
+    return None
+
+
+def _at_infinity(equation: Cleared) -> Cleared:
+    """The equation in 1/t."""
+    top = max([len(equation.q) - 1, *map(len, equation.M.values())])
+
+    def reverse(coefficients: list[Any], degree: int) -> list[Any]:
+        return [0] * (degree + 1 - len(coefficients)) + coefficients[::-1]
+
+    q = [-c for c in reverse(equation.q, top + 1)]
+    return Cleared(q, {at: reverse(entry, top - 1) for at, entry in equation.M.items()}, equation.size)
+
+
+def _expansion(equation: Cleared, place: Any, precision: int, scalars: Scalars) -> tuple[Series, Series]:
+    """B = -q / u and C = M, in powers of u = t - (a root of the place)."""
+    degree, t = place.degree(), scalars.polynomial([0, 1])
+
+    def taylor(entries: dict[tuple[int, int], list[Any]], first: int) -> Series:
+        series = [scalars.zeros(equation.size * degree, equation.size * degree) for _ in range(precision)]
+        for (i, j), coefficients in entries.items():
+            check_time()
+            polynomial = scalars.polynomial(coefficients)
+            for order in range(first + precision):
+                if order >= first:
+                    product = polynomial
+                    for row in range(i * degree, (i + 1) * degree):
+                        product %= place
+                        for column, c in enumerate(product.coeffs(), j * degree):
+                            series[order - first][row, column] = c
+                        product *= t
+                polynomial = polynomial.derivative() / (order + 1)
+        return series
+
+    return [-b for b in taylor({(i, i): equation.q for i in range(equation.size)}, 1)], taylor(equation.M, 0)
+
+
+def _indicial_roots(B: Series, C: Series, scalars: Scalars) -> set[int] | None:
+    """The integer roots of the pencil once it is regular, or None if the series are too short.
+
+    It ends: a division lowers the order of det B, and a shear followed by its division keeps that order but lowers
+    the least degree in s of a vector in the pencil's left kernel. At degree 0 a further division is possible.
+    """
+    trials = count(_TRIAL_VALUE)
+    while B:
+        check_time()
+        size = B[0].nrows()
+        if B[0].rank() == size:
+            return _integer_roots(-B[0].solve(C[0]), scalars)
+        without_derivative = scalars.kernel(B[0].transpose()).transpose()
+        constraints = without_derivative * C[0]
+        if constraints.rank() < constraints.nrows():
+            vanishing = scalars.kernel(constraints.transpose()).transpose() * without_derivative
+            B, C = _divided(B, C, scalars.row_projector(vanishing))
+        elif (pencil := B[0] * (trial := next(trials)) + C[0]).rank() == size:
+            return _integer_roots(pencil.solve(B[0]), scalars, trial)
+        else:
+            B, C = _sheared(B, C, scalars.row_projector(constraints))
+    return None
+
+
+def _divided(B: Series, C: Series, Q: Any) -> tuple[Series, Series]:
+    """Divide by u the combinations Q of the equations, whose constant terms vanish."""
+    return [a + Q * (b - a) for a, b in zip(B, B[1:])], [a + Q * (b - a) for a, b in zip(C, C[1:])]
+
+
+def _sheared(B: Series, C: Series, Q: Any) -> tuple[Series, Series]:
+    """The system of G with F = (1 - Q + u Q) G. As Q kills F's leading coefficient, G has the valuation of F."""
+    zero = B[0] * 0
+    return (
+        [b + (lower - b) * Q for lower, b in zip([zero, *B], B)],
+        [c + (lower + b - c) * Q for lower, b, c in zip([zero, *C], [zero, *B], C)],
+    )
+
+
+def _integer_roots(matrix: Any, scalars: Scalars, trial: int | None = None) -> set[int]:
+    """The integer eigenvalues; or, after a trial value, the integers trial - 1 / eigenvalue."""
+    roots = [root for root, _ in matrix.charpoly().roots()]
+    if trial is not None:
+        roots = [trial - 1 / root for root in roots if root != 0]
+    if scalars.prime is not None:
+        roots = [rational_from_residue(int(root), scalars.prime) for root in roots]
+    return {int(root.p) for root in roots if root is not None and root.q == 1}

@@ -1,0 +1,57 @@
+"""Polynomial solutions of an ordinary system with numbers for coefficients, from its series at a regular point."""
+
+from __future__ import annotations
+
+from collections import deque
+from typing import Any
+
+from dmod.connection._rational._connection import Cleared
+from dmod.connection._rational._scalars import Scalars
+from dmod.runtime._options import check_time
+
+
+class Recurrence:
+    """The recurrence among the Taylor coefficients at t = 0 of the solutions of q F' = M F, where q(0) is not 0."""
+
+    def __init__(self, equation: Cleared, scalars: Scalars) -> None:
+        self._scalars, self._size, self._length = scalars, equation.size, equation.length()
+        self._q = equation.q + [0] * (self._length + 1 - len(equation.q))
+        self._M = [scalars.zeros(self._size, self._size) for _ in range(self._length)]
+        for at, coefficients in equation.M.items():
+            for matrix, coefficient in zip(self._M, coefficients):
+                matrix[at] = coefficient
+
+    def polynomial_solutions(self, degree: int, at_least: int = 0) -> Any:
+        """A matrix whose columns are the values at 0 of a basis of the polynomial solutions up to this degree.
+
+        The search stops early if it comes down to the number of solutions that are known to exist.
+        """
+        initial = self._scalars.identity(self._size)
+        latest = deque([initial], self._length)
+        for k in range(degree + self._length):
+            if initial.ncols() <= at_least:
+                break
+            latest.appendleft(self._next(latest, k))
+            if k >= degree and latest[0].rank():
+                kernel = self._scalars.kernel(latest[0])
+                initial, latest = initial * kernel, deque((term * kernel for term in latest), self._length)
+        return initial
+
+    def polynomials(self, initial: Any, degree: int) -> list[Any]:
+        """All entries of the series with these values at 0, cut off after this degree."""
+        terms, latest = [initial], deque([initial], self._length)
+        for k in range(degree):
+            latest.appendleft(self._next(latest, k))
+            terms.append(latest[0])
+        return [self._scalars.polynomial(entry) for entry in zip(*(term.entries() for term in terms))]
+
+    def _next(self, latest: deque[Any], k: int) -> Any:
+        """The coefficient k + 1, from the coefficients k, k - 1, ..."""
+        check_time()
+        total = self._M[0] * latest[0]
+        for j, term in enumerate(latest):
+            if j:
+                total += self._M[j] * term
+            if weight := self._q[j + 1] * (k - j):
+                total -= term * weight
+        return total / (self._q[0] * (k + 1))

@@ -1,0 +1,77 @@
+"""The characteristic variety of an ideal: Saito, Sturmfels and Takayama, Gröbner Deformations, section 1.4."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from dmod.weyl._groebner import eliminate
+from dmod.weyl._orders import initial_form
+from dmod.weyl._ring import Ring, Terms
+from dmod.weyl._staircase import krull_dimension
+
+if TYPE_CHECKING:
+    from dmod.holonomic._ideal import Ideal
+
+
+def over_parameters(ideal: Ideal) -> Ideal:
+    """The ideal of the generators with their denominators cleared, and with central variables as parameters."""
+    return ideal._polynomial()._in(ideal.algebra.rational().polynomial())
+
+
+def characteristic_ideal(ideal: Ideal) -> list[Any]:
+    """The reduced Gröbner basis of the ideal of principal symbols, as SymPy polynomials."""
+    ideal = over_parameters(ideal)
+    return [ideal.algebra._operator(symbol)._symbol().to_sympy() for symbol in _principal_symbols(ideal)]
+
+
+def dimension(ideal: Ideal) -> int:
+    """The dimension of the characteristic variety, or -1 if it is empty.
+
+    The filtration by total degree gives the same dimension as that by order, and its Gröbner basis is the cheaper one.
+    With rational coefficients, it is the dimension over a generic point, which does not depend on the generators.
+    """
+    n = len(ideal.algebra._names)
+    if ideal.algebra._is_rational:
+        fibre = krull_dimension(ideal._leads(), n)
+        return n + fibre if fibre >= 0 else -1
+    return krull_dimension(over_parameters(ideal)._leads(), 2 * n)
+
+
+def is_holonomic(ideal: Ideal) -> bool:
+    return dimension(ideal) <= len(ideal.algebra._names)
+
+
+def singular_locus(ideal: Ideal) -> list[Any]:
+    """The hypersurfaces over which the characteristic variety has a nonzero covector; [0] if it has one everywhere.
+
+    The covectors up to scale fall into n cells: the first nonzero coordinate is 1. Each is projected by elimination.
+    """
+    ideal = over_parameters(ideal)
+    algebra, symbols = ideal.algebra, _principal_symbols(ideal)
+    field, n = algebra._symbol_field, len(algebra._names)
+    if all(algebra._function(c).is_constant() for symbol in symbols for c in symbol.values()):
+        symbols = [{e: algebra._function(c).constant_value() for e, c in symbol.items()} for symbol in symbols]
+    found = set()
+    for first in range(n, 2 * n):
+        image = eliminate(_on_cell(symbols, n, first), Ring(2 * n), range(n, 2 * n))
+        if not image:
+            return [field.zero.to_sympy()]
+        divisor = field.zero.numerator
+        for terms in image:
+            divisor = divisor.gcd(algebra._from_terms(terms)._symbol().numerator)
+        found.update(field.factorise(divisor)[1])
+    factors = [field.polynomial(factor.polynomial) for factor in sorted(found, key=lambda factor: factor.key)]
+    return [factor.to_sympy() for factor in factors if factor.used_names() & set(algebra._names)]
+
+
+def _principal_symbols(ideal: Ideal) -> list[Terms]:
+    n = len(ideal.algebra._names)
+    order = (0,) * n + (1,) * n
+    return [initial_form(terms, order) for terms in ideal._basis((order,))]
+
+
+def _on_cell(symbols: list[Terms], n: int, first: int) -> list[Terms]:
+    """Symbols with 1 for the covector's coordinate in the slot ``first``, and 0 for those before it."""
+    return [
+        {(*e[:first], 0, *e[first + 1 :]): c for e, c in symbol.items() if not any(e[n:first])} for symbol in symbols
+    ]
