@@ -12,7 +12,7 @@ from dmod.holonomic._b_function import polynomial_in
 from dmod.holonomic._ideal import Ideal
 from dmod.weyl import WeylAlgebra
 from dmod.weyl._groebner import eliminate, minimal_polynomial
-from dmod.weyl._ring import Ring, Terms, add
+from dmod.weyl._ring import Exponent, Ring, Terms, add
 
 
 def annihilator(f: Any, variables: Any = None, s: Any = "s") -> Ideal:
@@ -31,7 +31,7 @@ def annihilator(f: Any, variables: Any = None, s: Any = "s") -> Ideal:
     (y*dy - s, x*dx - s)
     """
     algebra, polynomial = _read(f, variables, s)
-    return Ideal._of_basis(algebra, _annihilator(algebra, polynomial))
+    return Ideal(algebra, [algebra._operator(terms) for terms in _annihilator(algebra, polynomial)])
 
 
 def bernstein_sato(f: Any, variables: Any = None, s: Any = "s") -> Any:
@@ -64,6 +64,16 @@ def _read(f: Any, variables: Any, s: Any) -> tuple[WeylAlgebra, RationalFunction
     return algebra, polynomial
 
 
+def _degrees(algebra: WeylAlgebra, f: RationalFunction) -> Exponent:
+    """Return weights of x, dx and s for which s + f dt and dx + (df/dx) dt are homogeneous at the top; dt weighs 1.
+
+    Orders that start with them give far smaller bases than grevlex does.
+    """
+    n = len(algebra._names)
+    degree = max(1, *(sum(e) for e in algebra(f)._terms))
+    return (1,) * n + (degree,) * n + (degree + 1,)
+
+
 def _annihilator(algebra: WeylAlgebra, f: RationalFunction) -> list[Terms]:
     """Eliminate dt from s + f dt and dx + (df/dx) dt, where dt s = (s - 1) dt. The slot of s holds -s meanwhile."""
     n, one = len(algebra._names), algebra._scalar(1)
@@ -75,7 +85,8 @@ def _annihilator(algebra: WeylAlgebra, f: RationalFunction) -> list[Terms]:
 
     generators = [add(times_dt(f), {ring.unit(s): one}, -1)]
     generators += [add(times_dt(f.derivative(x)), {ring.unit(n + i): one}) for i, x in enumerate(algebra._names)]
-    basis = eliminate(generators, ring, [dt])
+    degrees = (*_degrees(algebra, f), 1)
+    basis = eliminate(generators, ring, [dt], (degrees,), degrees)
     return [{e[:dt]: -c if (e[s] + next(iter(terms))[s]) % 2 else c for e, c in terms.items()} for terms in basis]
 
 
@@ -85,5 +96,6 @@ def _bernstein_sato(algebra: WeylAlgebra, f: RationalFunction) -> list[Any]:
     if f.used_names().isdisjoint(algebra._names):
         return [one]
     jacobian = [algebra(g)._terms for g in (f, *(f.derivative(x) for x in algebra._names))]
-    reduced = minimal_polynomial([*_annihilator(algebra, f), *jacobian], algebra._ring, 2 * len(algebra._names))
+    degrees, s = _degrees(algebra, f), 2 * len(algebra._names)
+    reduced = minimal_polynomial([*_annihilator(algebra, f), *jacobian], algebra._ring, s, (degrees,), degrees)
     return [low + high for low, high in zip([*reduced, zero], [zero, *reduced])]

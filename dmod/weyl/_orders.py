@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from operator import mul
 
 from dmod.weyl._ring import Exponent, Ring, Terms
@@ -51,7 +52,12 @@ def sort_key(order: Order) -> Callable[[Exponent], tuple[int, ...]]:
 
 def leading(terms: Terms, order: Order = GREVLEX) -> Exponent:
     """Return the largest exponent of nonzero terms."""
-    return max(terms, key=sort_key(order))
+    candidates = list(terms)
+    for measure in (*(partial(weight, row) for row in order), sum):
+        values = list(map(measure, candidates))
+        top = max(values)
+        candidates = [e for e, value in zip(candidates, values) if value == top]
+    return min(candidates, key=lambda e: e[::-1])
 
 
 def initial_form(terms: Terms, weights: Sequence[int]) -> Terms:

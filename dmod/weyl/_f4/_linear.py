@@ -131,7 +131,10 @@ def _random(s: Store) -> int:
 
 @compiled
 def check(s: Store, count: int) -> int:
-    """Reduce a random combination of the rows in ``tasks``, and return the number of terms left in any lane."""
+    """Reduce a random combination of the rows in ``tasks``, and return the number of terms left in any lane.
+
+    Their monomials follow the last term of the store.
+    """
     if _lacks_room(s):
         return FULL
     for i in range(count):

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from flint import fmpz_mat
 
 from dmod.runtime._options import check_time
 from dmod.runtime._progress import Progress
@@ -18,6 +20,7 @@ from dmod.weyl._pairs import Pairs
 from dmod.weyl._ring import Exponent, Ring, Terms
 
 _FEW_ROWS = 2
+_BLOCK_ROWS = 48
 
 
 class Run:
@@ -43,6 +46,7 @@ class Run:
         self._ring, self._degrees = ring, degrees
         self._packing = Packing(ring, order)
         self._pairs = Pairs(self._packing, degrees)
+        self._grading = _random_grading(generators, ring, sampler)
         self._inputs: list[tuple[int, int]] = []
         store.state[at.SEED] = sampler.source.getrandbits(62)
         values = []
@@ -74,7 +78,7 @@ class Run:
                 if halves:
                     lcms = store.intern(np.array([self._packing.exponent(lcm) for _, lcm in halves]))
                     rows += self._rows(store.basis[[i for i, _ in halves]], lcms, skip_pivots=True)
-                self._insert(self._echelon_form(rows), sugar)
+                self._insert([new for block in self._blocks(rows) for new in self._echelon_form(block)], sugar)
                 done += len(chosen)
                 progress.total = done + len(pairs.waiting)
                 progress.advance(len(chosen))
@@ -155,20 +159,44 @@ class Run:
         self.store.tasks[: len(rows)] = rows
         return len(rows)
 
-    def _explore(self, rows: list[int]) -> None:
-        """Find the reducers of these rows, and order the columns: those with a pivot, and then the free ones."""
+    def _explore(self, rows: list[int]) -> bool:
+        """Find and order the columns of these rows and their reducers, and tell whether any remainder is nonzero.
+
+        The columns with a pivot come first. Of the free ones, only those that outlast the reduction are sorted.
+        """
         store = self.store
         store.state[at.STAMP] += 1
         store.state[[at.PIVOTS, at.FREE, at.RANK]] = 0
         store.call(at.EXPLORE, self._set_tasks(rows))
-        pivots, free = store.state[at.PIVOTS], store.free[: store.state[at.FREE]]
+        pivots, count = store.state[[at.PIVOTS, at.FREE]].tolist()
         store.columns[:pivots] = store.columns[:pivots][::-1]
-        store.columns[pivots : pivots + len(free)] = free[store.descending(free)]
+        store.columns[pivots : pivots + count] = lasting = store.free[:count]
+        if len(rows) > _FEW_ROWS:
+            left = store.call(at.CHECK, len(rows))
+            lasting = store.monomials[store.state[at.TERMS] :][:left]
+            store.stamp[lasting] = 0
+            store.columns[pivots + left : pivots + count] = store.free[:count][store.stamp[store.free[:count]] != 0]
+        store.columns[pivots : pivots + len(lasting)] = lasting[store.descending(lasting)]
+        return len(lasting) > 0
+
+    def _blocks(self, rows: list[int]) -> Iterator[list[int]]:
+        """Split rows by the gradings of the ideal, into matrices that share no column and are not too small."""
+        store, by_grade, block = self.store, defaultdict(list), []
+        for row, grade in zip(rows, (store.exponents(store.entries[store.first_entry[rows]]) @ self._grading).tolist()):
+            by_grade[grade].append(row)
+        for part in by_grade.values():
+            block += part
+            if len(block) >= _BLOCK_ROWS:
+                yield block
+                block = []
+        if block:
+            yield block
 
     def _echelon_form(self, rows: list[int]) -> list[int]:
-        """Return the reduced echelon form of the rows' remainders, descending."""
+        """Return the reduced echelon form of the rows' remainders."""
         store, useful, found = self.store, rows, {}
-        self._explore(rows)
+        if not self._explore(rows):
+            return []
         if len(rows) > _FEW_ROWS:
             rank = store.call(at.SELECT, len(rows))
             useful = [rows[i] for i in sorted(store.chosen[:rank].tolist())]
@@ -186,7 +214,7 @@ class Run:
                 first = int(store.state[at.PIVOTS])
                 found[lead] = store.call(at.REDUCE, int(store.pivot[lead]), first, lead, at.REMAINDER)
                 self._make_pivot(found[lead])
-        return [found[lead] for lead in leads]
+        return list(found.values())
 
     def _make_pivot(self, polynomial: int) -> int:
         lead = int(self._leads(polynomial))
@@ -195,10 +223,11 @@ class Run:
         return lead
 
     def _insert(self, polynomials: list[int], sugar: int) -> None:
-        """Add polynomials to the basis. They descend, so that no earlier lead divides a later one."""
+        """Add polynomials to the basis. The largest goes first, so that no earlier lead divides a later one."""
         store, pairs = self.store, self._pairs
-        for polynomial in polynomials:
+        for place in store.descending(self._leads(polynomials)).tolist():
             check_time()
+            polynomial = polynomials[place]
             monomials, index = store.monomials[store.terms(polynomial)], len(pairs.leads)
             exponents, words = store.exponents(monomials), store.words_of(monomials[0])
             store.basis[index] = polynomial
@@ -211,3 +240,14 @@ class Run:
         store.state[at.BASIS] = len(pairs.leads)
         store.alive[store.basis[: len(pairs.leads)]] = 0
         store.alive[store.basis[pairs.minimal]] = 1
+
+
+def _random_grading(generators: Sequence[Terms], ring: Ring, sampler: Sampler) -> Any:
+    """Return a random one of the weights for which the generators and the ring are homogeneous, modulo 2**64."""
+    units = np.eye(ring.size, dtype=np.int64)
+    square = 0 if ring.homogenizer is None else 2 * units[ring.homogenizer]
+    relations = [units[x] + units[d] - square for x, d in ring.pairs] + [units[s] for s, _ in ring.shifts]
+    differences = np.vstack([*relations, *(np.array(list(terms)) - next(iter(terms)) for terms in generators)])
+    kernel, nullity = fmpz_mat((differences.T @ differences).tolist()).nullspace()
+    mixture = fmpz_mat([[sampler.source.getrandbits(40) if i < nullity else 0] for i in range(ring.size)])
+    return np.array([int(w) % 2**64 - 2**64 * (int(w) >> 63 & 1) for w in (kernel * mixture).entries()], dtype=np.int64)

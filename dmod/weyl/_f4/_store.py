@@ -18,6 +18,8 @@ from dmod.weyl._ring import Ring
 _FIRST_CAPACITY = 2**12
 _CACHE_LINE = 64
 _MEMORY_SHARE = 0.6
+_GROWS_FAST = 2**20
+_NOT_KEPT = ("table", "sums")  # when they grow
 
 
 class NarrowFields(Exception):
@@ -77,7 +79,7 @@ class Store:
     def reserve(self, counter: int, items: int) -> None:
         """Make the arrays of a counter hold more than this many items."""
         if items >= self.state[at.CAPACITY + counter]:
-            self._allocate(counter, 2 ** items.bit_length())
+            self._allocate(counter, 2 ** (items.bit_length() + (items < _GROWS_FAST)))
             if counter == at.MONOMIALS:
                 self._entry(self._address, at.REHASH, 0, 0, 0, 0)
 
@@ -85,7 +87,7 @@ class Store:
         for index, (name, (kind, group, per_item)) in enumerate(at.ARRAYS.items()):
             if group == counter:
                 array = self._zeros(capacity * self._widths.get(str(per_item), per_item), kind)
-                if name in vars(self) and name != "table":
+                if name in vars(self) and name not in _NOT_KEPT:
                     array[: len(getattr(self, name))] = getattr(self, name)
                 setattr(self, name, array)
                 self._addresses[index] = array.ctypes.data
