@@ -25,10 +25,11 @@ def read_text(path: str) -> str:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encodings = ["utf-16"]
-    elif b"\0" in data:
+    elif 4 * data.count(0) > len(data):
         encodings = ["utf-16-be" if data[0::2].count(0) > data[1::2].count(0) else "utf-16-le"]
     else:
         encodings = ["utf-8-sig", "cp1252"]
+        data = data.rstrip(b"\0")
     for encoding in encodings:
         try:
             if "\0" not in (text := data.decode(encoding)):

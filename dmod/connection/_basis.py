@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from dmod.errors import InputError
@@ -53,7 +52,7 @@ def gauged(basis: Basis, g: RationalMatrix) -> Basis:
     old = basis[0].algebra
     field = old._field.joined(g._field, Field(old._names))
     parameters = [name for name in field.names if name not in old._names and name not in old._central_names]
-    algebra = WeylAlgebra(_symbols(field, old._names), _symbols(field, parameters)).rational()
+    algebra = WeylAlgebra(field.given(old._names), field.given(parameters)).rational()
     constant = (0,) * len(old._names)
     operators = [algebra(entry) for entry in basis]
     return tuple(
@@ -89,7 +88,3 @@ def substituted(basis: Basis, change: Substitution, moves_variables: bool) -> Ba
 
 def _is_form(entry: Any) -> bool:
     return isinstance(entry, MonomialForm | RationalFunction)
-
-
-def _symbols(field: Field, names: Sequence[str]) -> list[Any]:
-    return [field.symbols.get(name, name) for name in names]

@@ -277,7 +277,7 @@ class PfaffianSystem:
         if not -self._rank <= component < self._rank:
             raise InputError(f"a system of rank {self._rank} has no component {component}; they count from 0")
         coefficients = scalar_equation(self._field, self._matrices[name]._rows, name, component)
-        symbols = [self._field.symbols.get(other, other) for other in self._field.names]
+        symbols = self._field.given(self._field.names)
         algebra = WeylAlgebra(symbols[: len(self._matrices)], symbols[len(self._matrices) :]).rational()
         return algebra._from_terms(
             {tuple(i * (other == name) for other in self._matrices): c for i, c in enumerate(coefficients)}

@@ -118,6 +118,10 @@ class Field:
 
         return self.symbols[name] if name in self.symbols else sympy.Symbol(name)
 
+    def given(self, names: Iterable[str]) -> list[Any]:
+        """The user's Symbol for each name that has one, else the name: input for a constructor, without SymPy."""
+        return [self.symbols.get(name, name) for name in names]
+
     def factorise(self, polynomial: Polynomial) -> tuple[Any, Poles]:
         """Return (unit, {factor: power}) for a non-zero polynomial."""
         if polynomial.is_constant():

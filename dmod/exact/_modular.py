@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import fmpq, fmpz
 
-_SAFETY_BITS = 16
+SAFETY_BITS = 16
 
 
 def primes_below(bound: int) -> Iterator[int]:
@@ -54,7 +54,7 @@ def rational_from_residue(value: Any, modulus: Any) -> Any | None:
     modulus, value = int(modulus), int(value % modulus)
     if not value:
         return fmpq(0)
-    best, found = 1 << _SAFETY_BITS, None
+    best, found = 1 << SAFETY_BITS, None
     r0, r1, t0, t1 = modulus, value, 0, 1
     while r1 and r0 > best:
         quotient, remainder = divmod(r0, r1)
@@ -67,7 +67,7 @@ def rational_from_residue(value: Any, modulus: Any) -> Any | None:
 def rationals_from_residues(values: Sequence[Any], modulus: Any) -> list[Any] | None:
     """Reconstruct a vector of fmpq, or return None. Entries that share a denominator cost one product each."""
     modulus = int(modulus)
-    small, common, result = modulus >> _SAFETY_BITS + 8, 1, []
+    small, common, result = modulus >> SAFETY_BITS + 8, 1, []
     for value in values:
         scaled = int(value) * common % modulus
         if scaled <= small or modulus - scaled <= small:

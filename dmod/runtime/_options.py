@@ -69,6 +69,7 @@ def options(
         time_limit: Seconds for the whole block, after which ``TimeLimitError`` is raised.
             An inner block cannot extend an outer limit.
         workers: The number of local processes or threads that large computations may use.
+            Beside an ``executor``, the number of tasks to keep it busy with.
         executor: A ``concurrent.futures.Executor`` that evaluates samples, in place of local processes.
         checkpoint: A directory in which sampling runs keep their samples, and from which they resume.
         seed: The seed of random primes and points. Results do not depend on it.
@@ -100,7 +101,14 @@ def options(
     if seed is not None:
         _require(isinstance(seed, numbers.Integral), "seed", "an integer", seed)
         changes["seed"] = int(seed)
-    token = _SETTINGS.set(outer._replace(**changes))
+    with replace_settings(outer._replace(**changes)):
+        yield
+
+
+@contextmanager
+def replace_settings(new: Settings) -> Iterator[None]:
+    """Put exactly these options in force, whatever the outer ones are."""
+    token = _SETTINGS.set(new)
     try:
         yield
     finally:

@@ -1,0 +1,80 @@
+"""An Euler integral and its basis, from the command line or from a problem file."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from typing import Any
+
+from dmod.cli._common import is_problem_file, read_problem
+from dmod.connection import PfaffianSystem
+from dmod.errors import InputError
+from dmod.euler import EulerIntegral
+
+KEYS = ("polynomials", "variables", "A", "k", "gamma", "c", "basis", "dual_basis", "directions")
+
+_EPILOG = """\
+A problem file is TOML, with the arguments of EulerIntegral (or A and k for a Cayley matrix):
+    polynomials = ["1+x", "1+z*x"]
+    variables = "x"
+    gamma = ["a", "1/2"]              # optional, as are c, basis, dual_basis and directions
+    basis = [[1, 0, 0], "1/(1+z*x)"]
+Options override the file."""
+
+
+def configure_integral(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = _EPILOG
+    parser.add_argument("input", nargs="+", metavar="POLYNOMIAL", help="the polynomials, or one problem file (.toml)")
+    parser.add_argument("--over", nargs="+", metavar="X", help="the integration variables")
+    parser.add_argument("--gamma", nargs="+", metavar="EXPONENT", help="of each polynomial; default: g1 g2 ...")
+    parser.add_argument("--c", nargs="+", metavar="EXPONENT", help="of each variable; default: c1 c2 ...")
+    parser.add_argument("--basis", nargs="+", metavar="FORM", help="expressions, or exponents such as 1,0,0")
+
+
+def read_integral(arguments: argparse.Namespace) -> tuple[EulerIntegral, dict[str, Any]]:
+    """The integral, and the whole problem with the options merged in."""
+    is_file = is_problem_file(arguments.input)
+    problem = read_problem(arguments.input[0], KEYS) if is_file else {"polynomials": arguments.input}
+    for key, option in (("variables", "over"), ("directions", "directions")):
+        if words := getattr(arguments, option, None):
+            problem[key] = " ".join(words)
+    for key in ("gamma", "c"):
+        if words := getattr(arguments, key):
+            problem[key] = words[0] if len(words) == 1 else words
+    for key in ("basis", "dual_basis"):
+        if words := getattr(arguments, key, None):
+            problem[key] = list(map(_form, words))
+    gamma, c = problem.get("gamma"), problem.get("c")
+    if "A" in problem:
+        if "k" not in problem or problem.keys() & {"polynomials", "variables"}:
+            raise InputError("a problem with a matrix A needs k, its number of blocks, and no polynomials or variables")
+        return EulerIntegral.from_matrix(problem["A"], problem["k"], gamma, c), problem
+    if "polynomials" not in problem:
+        raise InputError(f'{arguments.input[0]} needs a line such as polynomials = ["1+x", "1+z*x"]')
+    if "variables" not in problem:
+        raise InputError('name the integration variables: --over x, or variables = "x" in a problem file (.toml)')
+    return EulerIntegral(problem["polynomials"], problem["variables"], gamma, c), problem
+
+
+def pfaffian_of(arguments: argparse.Namespace) -> PfaffianSystem:
+    integral, problem = read_integral(arguments)
+    return integral.pfaffian(problem.get("basis"), problem.get("directions"), getattr(arguments, "method", "auto"))
+
+
+def add_point_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--at", nargs="+", metavar="NAME=VALUE", help="exact numbers at a point, with no symbolic work")
+
+
+def read_point(words: list[str]) -> dict[str, str]:
+    pairs = [part.partition("=") for word in words for part in word.split(",") if part.strip()]
+    if not all(sign for _, sign, _ in pairs) or len({name.strip() for name, _, _ in pairs}) < len(pairs):
+        raise InputError("--at takes one NAME=VALUE for each symbol, such as z=1/2")
+    return {name.strip(): value for name, _, value in pairs}
+
+
+def basis_line(basis: Any, title: str = "Basis") -> str:
+    return f"{title}: " + ", ".join(str(tuple(form) if isinstance(form, list) else form).strip() for form in basis)
+
+
+def _form(word: str) -> Any:
+    return re.findall(r"[^\s,()\[\]]+", word) if "," in word else word

@@ -1,0 +1,33 @@
+"""``dmod pfaffian``"""
+
+from __future__ import annotations
+
+import argparse
+
+from dmod.cli._common import add_output_options, emit
+from dmod.cli._integral import add_point_option, basis_line, configure_integral, read_integral, read_point
+from dmod.connection import PfaffianSystem
+from dmod.errors import InputError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    configure_integral(parser)
+    parser.add_argument("--directions", nargs="+", metavar="Z", help="the system's variables; default: all")
+    parser.add_argument("--method", choices=("auto", "linear", "direct", "sampling", "groebner"), default="auto")
+    add_point_option(parser)
+    add_output_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    integral, problem = read_integral(arguments)
+    basis, directions = problem.get("basis", integral.basis()), integral._read_directions(problem.get("directions"))
+    if not directions:
+        raise InputError("the coefficients hold no symbol, so there is no direction to differentiate in")
+    if arguments.at:
+        matrices = integral.pfaffian_at(read_point(arguments.at), basis)
+        text = "\n".join(f"dF/d{name} = P F at this point, P =\n{matrices[name]}" for name in directions)
+        system = PfaffianSystem({name: matrices[name] for name in directions})
+    else:
+        system = integral.pfaffian(basis, directions, arguments.method)
+        text = str(system) if arguments.format == "text" else ""
+    emit(system, arguments, f"{basis_line(basis)}\n{text}")

@@ -1,0 +1,5 @@
+"""Euler integrals: their cohomology, Pfaffian systems and intersection matrices."""
+
+from dmod.euler._integral import EulerIntegral
+
+__all__ = ["EulerIntegral"]

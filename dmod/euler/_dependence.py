@@ -1,0 +1,47 @@
+"""Explains why some forms are no basis."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from dmod.errors import InputError, NotABasisError
+from dmod.euler._exponents import Exponents
+from dmod.euler._forms import Form, read_basis
+from dmod.euler._integrand import Integrand
+from dmod.euler._limits import generic_exponents, resolve
+from dmod.euler._linear import plan_reduction
+from dmod.euler._plan import Plan
+from dmod.exact import _linear
+from dmod.exact._text import abbreviated
+
+_SECONDS_FOR_THE_RELATION = 2.0
+
+
+def dependence(integrand: Integrand, forms: Sequence[Form], is_dual: bool = False) -> NotABasisError | None:
+    """The error that shows a shortest leading relation among the forms, or None if they are independent."""
+    frame = read_basis(integrand, None, {})
+
+    def job(exponents: Exponents, chosen: Sequence[Form]) -> Plan:
+        exponents = exponents.negated() if is_dual else exponents
+        return plan_reduction(
+            exponents, *([exponents.scaled(form.terms) for form in group] for group in (chosen, frame))
+        )
+
+    kernel, dimension = job(generic_exponents(integrand), forms).expected.transpose().nullspace()
+    if not dimension:
+        return None
+    involved = [i for i in range(len(forms)) if kernel[i, 0]]
+    chosen = [forms[i] for i in involved]
+    relation = f"a relation ties the forms {', '.join(f'[{form}]' for form in chosen)}"
+    with suppress(InputError):  # The relation may be too large to show, or have a pole at these exponents.
+        resolved = resolve(integrand, lambda exponents: job(exponents, chosen), integrand.exponent_labels())
+        rows = resolved.limit(resolved.plan.symbolic("direct", _SECONDS_FOR_THE_RELATION))
+        if len(vectors := _linear.kernel(integrand.field, _linear.transpose(rows), len(chosen))) == 1:
+            scale = next(c for c in reversed(vectors[0]) if c).inverse()
+            terms = (f"({abbreviated(c * scale, 200)})*[{form}]" for c, form in zip(vectors[0], chosen) if c)
+            relation = f"in cohomology, {' + '.join(terms)} = 0"
+    return NotABasisError(
+        f"the forms{' of the dual basis' * is_dual} span {len(forms) - dimension} dimensions, and the rank is "
+        f"{integrand.rank}: {relation}; replace one of these, or take basis()"
+    )

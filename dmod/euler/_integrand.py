@@ -1,0 +1,157 @@
+"""The integrand prod(h_l ** -gamma_l) * x**c, read from the user's input."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+from dmod.errors import InputError, LimitError
+from dmod.euler._cayley import MAX_EXPONENT, Cayley, Point
+from dmod.euler._rank import Frame, find_frame
+from dmod.euler._seeds import SeedFinder
+from dmod.exact._field import RationalFunction, natural_order
+from dmod.exact._input import Scope, as_list
+from dmod.exact._parser import NAME
+from dmod.exact._text import abbreviated
+
+MAX_DIMENSION = 32  # polynomials and variables together
+MAX_MONOMIALS = 500
+
+
+class Integrand:
+    """An integrand, and what has been learned about its cohomology.
+
+    Attributes:
+        field: The directions, then the parameters. It holds ``delta`` and ``coefficients``.
+        wide: The integration variables, then the names of ``field``. It holds ``polynomials``.
+        coefficients: The value z_j of each column of ``cayley``.
+    """
+
+    def __init__(
+        self,
+        polynomials: Any,
+        variables: Any,
+        gamma: Any,
+        c: Any,
+        directions: Iterable[Any] = (),
+        parameters: Iterable[Any] = (),
+    ) -> None:
+        """``directions`` and ``parameters`` name symbols that are kept though no expression holds them."""
+        scope = Scope()
+        self.variables = scope.names(variables, "integration variables")
+        expressions = [scope.expression(h) for h in _one_or_several(polynomials, "the polynomials")]
+        k, n = len(expressions), len(self.variables)
+        if not k or not n:
+            raise InputError('an Euler integral needs a polynomial and a variable, as in EulerIntegral(["1+x"], "x")')
+        if k + n > MAX_DIMENSION:
+            raise LimitError(f"an integral may have {MAX_DIMENSION} polynomials and variables together, not {k + n}")
+        exponents = [
+            scope.expression(value)
+            for value in _exponents(gamma, "gamma", "g", k, "polynomial") + _exponents(c, "c", "c", n, "variable")
+        ]
+        in_polynomials = {name for h in expressions for name in h.names}.union(scope.names(list(directions)))
+        self.directions = natural_order(in_polynomials.difference(self.variables))
+        self.parameters = natural_order(set(scope.names(list(parameters))).union(*(e.names for e in exponents)))
+        for name in self.parameters:
+            if name in self.variables or name in self.directions:
+                role = "an integration variable" if name in self.variables else "in a coefficient"
+                raise InputError(
+                    f"{name} is both {role} and in an exponent (by default these are g1.. and c1..); "
+                    "rename it, or give gamma and c"
+                )
+        self.field = scope.field(self.directions + self.parameters)
+        self.wide = scope.field(self.variables + self.field.names)
+        self.polynomials = tuple(h.in_field(self.wide) for h in expressions)
+        self.delta = tuple(exponent.in_field(self.field) for exponent in exponents)
+        terms = {
+            (*(int(i == l) for i in range(k)), *exponent): coefficient
+            for l, h in enumerate(self.polynomials)
+            for exponent, coefficient in self._monomials(h, l).items()
+        }
+        if len(terms) > MAX_MONOMIALS:
+            raise LimitError(f"the polynomials may have {MAX_MONOMIALS} monomials in all, not {len(terms)}")
+        self.cayley, self.coefficients = Cayley(list(terms), k), tuple(terms.values())
+
+    def _monomials(self, h: RationalFunction, l: int) -> dict[Point, RationalFunction]:
+        if not h:
+            raise InputError(f"polynomial {l + 1} is zero, so the integrand does not exist")
+        if poles := self.foreign_poles(h):
+            raise InputError(
+                f"polynomial {l + 1} is no Laurent polynomial: it has a pole on {abbreviated(poles[0])}; "
+                "give that factor as one more polynomial, with an exponent of its own"
+            )
+        return self.laurent_terms(h, MAX_MONOMIALS)
+
+    def foreign_poles(self, function: RationalFunction) -> list[RationalFunction]:
+        """The denominator's factors that hold an integration variable, and are not one."""
+        factors = [factor.polynomial for factor, _ in function.sorted_poles()]
+        n = len(self.variables)
+        return [self.wide.polynomial(factor) for factor in factors if len(factor) > 1 and any(factor.degrees()[:n])]
+
+    def laurent_terms(self, function: RationalFunction, limit: int) -> dict[Point, RationalFunction]:
+        """The coefficient of each monomial in the integration variables, low degrees first."""
+        n, wide = len(self.variables), self.wide
+        shift, rest = [0] * n, {}
+        for factor, power in function.poles.items():
+            if any(degrees := factor.polynomial.degrees()[:n]):
+                shift[degrees.index(1)] = power
+            else:
+                rest[factor] = power
+        groups: dict[Point, dict[Any, Any]] = {}
+        for exponents, coefficient in function.numerator.terms():
+            point = tuple(int(e) - s for e, s in zip(exponents, shift))
+            groups.setdefault(point, {})[exponents[n:]] = coefficient
+            if len(groups) > limit or max(map(abs, point)) > MAX_EXPONENT:
+                raise LimitError(
+                    f"{abbreviated(function)} has over {limit} monomials, or a degree above {MAX_EXPONENT}"
+                )
+        scale = RationalFunction(wide, wide.one.numerator, rest).to_field(self.field)
+        order = sorted(groups, key=lambda point: (sum(map(abs, point)), [-e for e in point]))
+        return {point: self.field.polynomial(groups[point]) * scale for point in order}
+
+    @cached_property
+    def frame(self) -> Frame:
+        return find_frame(self.cayley, self.coefficients)
+
+    @cached_property
+    def seeds(self) -> SeedFinder:
+        return SeedFinder(self.cayley, self.coefficients, self.frame)
+
+    @property
+    def rank(self) -> int:
+        return len(self.frame.keys) and len(self.frame.keys) * self.cayley.lattice.index
+
+    @property
+    def is_on_discriminant(self) -> bool:
+        return len(self.frame.keys) < self.cayley.volume
+
+    def frame_at(self, origin: Sequence[int]) -> list[Point]:
+        """A basis of the part of the cohomology that holds the form of this exponent, which comes first."""
+        return [self.cayley.point(self.cayley.key(origin) + key) for key in self.frame.keys]
+
+    def exponent_labels(self) -> tuple[str, ...]:
+        """Names for the exponents in messages: each one's own symbol, or else its default name."""
+        k = self.cayley.k
+        defaults = _exponents(None, "", "g", k, "") + _exponents(None, "", "c", len(self.variables), "")
+        texts = [str(exponent) for exponent in self.delta]
+        labels = [
+            text if text in self.field.index and texts.count(text) == 1 else d for text, d in zip(texts, defaults)
+        ]
+        return tuple(labels if len(set(labels)) == len(labels) else defaults)
+
+
+def _one_or_several(values: Any, what: str) -> list[Any]:
+    return [values] if isinstance(values, str) or not hasattr(values, "__iter__") else as_list(values, what)
+
+
+def _exponents(values: Any, what: str, stem: str, count: int, owner: str) -> list[Any]:
+    if values is None:
+        return [f"{stem}{i + 1}" for i in range(count)]
+    if isinstance(values, str):
+        words = values.split()
+        values = words if all(NAME.fullmatch(word) for word in words) else values.split(",")
+    values = _one_or_several(values, what)
+    if len(values) != count:
+        raise InputError(f"{what} needs one exponent for each {owner}, so {count}, but it has {len(values)}")
+    return values

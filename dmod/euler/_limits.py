@@ -1,0 +1,153 @@
+"""Special exponents and special points: the answer there is the generic answer's limit, if that exists."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from flint import fmpq
+
+from dmod.connection._system import ParameterPoleError
+from dmod.errors import DmodError, ResonanceError, SingularPointError
+from dmod.euler._exponents import Exponents
+from dmod.euler._integrand import Integrand
+from dmod.euler._plan import Plan
+from dmod.exact._field import Field, RationalFunction
+from dmod.exact._linear import Matrix
+from dmod.exact._program import Program
+from dmod.exact._replay import evaluate
+from dmod.exact._substitution import Substitution
+from dmod.exact._text import abbreviated
+from dmod.polyhedra._vectors import dot
+from dmod.runtime._options import random_source
+
+# Makes the plan of a matrix at some exponents, or raises ZeroDivisionError if it cannot there.
+Job = Callable[[Exponents], Plan]
+_SLOPE_ATTEMPTS = 30
+
+
+class DependentFormsError(Exception):
+    """A job fails even at generic exponents."""
+
+
+class Resolved(NamedTuple):
+    """A job's plan at the true exponents, or on a line delta + t v through them."""
+
+    exponents: Exponents
+    plan: Plan
+
+    def limit(self, rows: Matrix) -> Matrix:
+        """The rows at t = 0."""
+        return _at_zero(rows, self.exponents.integrand.field)
+
+
+def resolve(integrand: Integrand, job: Job, labels: tuple[str, ...], avoid_resonance: bool = False) -> Resolved:
+    """Plan a job. ``labels`` name the exponents in messages; some methods need to ``avoid_resonance`` altogether."""
+    if not (avoid_resonance and _is_resonant(integrand)):
+        try:
+            actual = Exponents(integrand, integrand.field, integrand.delta)
+            return Resolved(actual, job(actual))
+        except ZeroDivisionError:
+            pass
+    _require_limit(integrand, job, labels)
+    t = integrand.wide.fresh_name("t")
+    field = Field([*integrand.field.names, t], integrand.field.symbols)
+    source = random_source("deformation")
+    for attempt in range(_SLOPE_ATTEMPTS):  # Small slopes keep the coefficients small; large ones cannot fail.
+        v = [source.randrange(1, 8 << 2 * attempt) for _ in integrand.delta]
+        if avoid_resonance and not all(dot(facet, v) for facet in integrand.cayley.facets):
+            continue
+        line = Exponents(
+            integrand, field, [e.to_field(field) + field.generator(t) * s for e, s in zip(integrand.delta, v)]
+        )
+        try:
+            return Resolved(line, job(line))
+        except ZeroDivisionError:
+            continue
+    raise DmodError("internal error: no line through the exponents is generic; please report this input")
+
+
+def generic_exponents(integrand: Integrand) -> Exponents:
+    names = [integrand.wide.fresh_name(f"delta{i + 1}") for i in range(len(integrand.delta))]
+    field = Field([*integrand.field.names, *names], integrand.field.symbols)
+    return Exponents(integrand, field, [field.generator(name) for name in names])
+
+
+def _is_resonant(integrand: Integrand) -> bool:
+    field, delta = integrand.field, integrand.delta
+    values = [
+        *delta[: integrand.cayley.k],
+        *(field.sum(e * m for e, m in zip(delta, f)) for f in integrand.cayley.facets),
+    ]
+    return any(value.is_constant() and value.constant_value().q == 1 for value in values)
+
+
+def _require_limit(integrand: Integrand, job: Job, labels: tuple[str, ...]) -> None:
+    """Raise ResonanceError if a denominator of the generic answer vanishes at the exponents."""
+    try:
+        program = job(generic_exponents(integrand)).program()
+    except ZeroDivisionError:
+        raise DependentFormsError from None
+    source = random_source("resonance")
+    numbers = [source.getrandbits(40) for _ in integrand.field.names]
+    field = Field(program.field.names[len(numbers) :])
+    fixed = Substitution(program.field, field, dict(zip(integrand.field.names, map(field.constant, numbers))))
+    pole = _pole_at(program.with_inputs(field, fixed), [exponent.value(numbers) for exponent in integrand.delta])
+    if pole is not None:
+        cause, involved = "a denominator", set(field.names)
+        if pole.factor is not None:
+            renamed = RationalFunction(Field(labels), pole.factor.numerator, {})
+            cause, involved = f"the denominator's factor {abbreviated(renamed, 200)}", pole.factor.used_names()
+        values = (
+            f"{label} = {abbreviated(e)}"
+            for name, label, e in zip(field.names, labels, integrand.delta)
+            if name in involved
+        )
+        raise ResonanceError(
+            f"the answer does not exist at these exponents: {cause} of the generic one vanishes at {', '.join(values)}; "
+            "move the exponents, for instance by adding eps, or choose another basis"
+        )
+
+
+def at_point(resolved: Resolved, point: Mapping[str, Any]) -> Matrix:
+    """The planned matrix at a rational point, in numbers."""
+    program = resolved.plan.program()
+    spare = [name for name in program.field.names if name not in point]  # the t of special exponents
+    try:
+        field = Field(spare)
+        fixed = Substitution(program.field, field, {name: field.constant(value) for name, value in point.items()})
+        return _at_zero(resolved.plan.rows(evaluate(program.with_inputs(field, fixed), "direct")), Field())
+    except (ZeroDivisionError, SingularPointError):
+        pass
+    # A pivot vanishes at the point. That may be a pole, or an accident of the elimination.
+    if (pole := _pole_at(program, [point.get(name, 0) for name in program.field.names])) is not None:
+        raise _singular_point(resolved.exponents.integrand, pole.factor)
+    s, source = program.field.fresh_name("s"), random_source("approach")
+    field = Field([*spare, s])
+    line = {name: field.generator(s) * source.getrandbits(24) + value for name, value in point.items()}
+    along = evaluate(program.with_inputs(field, Substitution(program.field, field, line)))
+    return _at_zero(resolved.plan.rows(along), Field())
+
+
+def _singular_point(integrand: Integrand, factor: RationalFunction | None) -> SingularPointError:
+    if factor is None:
+        return SingularPointError("a denominator vanishes at this point; choose a point off the singular locus")
+    ((factor,),) = _at_zero([[factor]], integrand.field)
+    kind = SingularPointError if factor.used_names().intersection(integrand.directions) else ParameterPoleError
+    return kind(f"the denominator's factor {abbreviated(factor, 200)} vanishes at this point; choose one off this pole")
+
+
+def _pole_at(program: Program, point: list[Any]) -> Any:
+    from dmod.exact._sampling._boxes import ProgramBox
+    from dmod.exact._sampling._poles import pole_at
+
+    return pole_at(program.field, ProgramBox(program), list(map(fmpq, point))) if program.outputs else None
+
+
+def _at_zero(rows: Matrix, field: Field) -> Matrix:
+    """Put 0 for each name that ``field`` does not hold."""
+    source = rows[0][0].field if rows and rows[0] else field
+    if source is field:
+        return rows
+    zero = Substitution(source, field, {name: field.zero for name in source.names if name not in field.index})
+    return [[zero(entry) for entry in row] for row in rows]

@@ -1,0 +1,96 @@
+"""The lattice points at which relations are written down, degree by degree."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from dmod.errors import LimitError
+from dmod.euler._cayley import Cayley
+from dmod.polyhedra._vectors import dot
+from dmod.runtime._options import check_time
+
+MAX_POINTS = 1_500_000
+_SLACK_BITS = 48
+
+Seed = tuple[int, int]  # (key of q, index of a relation)
+
+
+class Region:
+    """The points that lie on the inner side of each facet, once it is moved out far enough to hold some given points.
+
+    The region is closed under adding a column, and at generic exponents its points and their relations give the whole
+    cohomology, at any coefficients: outside it, a facet's relation moves every point inwards.
+
+    A point's distances to the facets are packed into one int, its slack, with a guard bit above each distance.
+    """
+
+    def __init__(self, cayley: Cayley, keys: Collection[int]) -> None:
+        self._cayley = cayley
+        heights = {key: [dot(facet, point) for facet in cayley.facets] for key in keys for point in [cayley.point(key)]}
+        bounds = [min(values) for values in zip(*heights.values())]
+        self._guard = _packed([1 << _SLACK_BITS - 1] * len(bounds))
+        self._steps = [
+            (key, _packed([dot(facet, column) for facet in cayley.facets]))
+            for key, column in zip(cayley.keys, cayley.columns)
+        ]
+        self._waiting: dict[int, dict[int, int]] = {}  # by degree, the points found that are not yet seeds
+        for key, values in heights.items():
+            slack = self._guard + _packed([value - bound for value, bound in zip(values, bounds)])
+            self._waiting.setdefault(cayley.degree(key), {})[key] = slack
+        self._descend()
+        self.degree = min(self._waiting)  # of the next seeds
+        self.lowest = min(self._waiting[self.degree])
+        self.points: list[int] = []
+        self.leading: dict[int, int] = {}  # for a point, the first relation that leads there from some seed
+        self._leads = [cayley.keys[relation.terms[0][0]] for relation in cayley.relations]
+        self._led: list[set[int]] = [set() for _ in self._leads]
+
+    def _descend(self) -> None:
+        degree = max(self._waiting)
+        while degree >= min(self._waiting):
+            if below := self._below(self._waiting.get(degree, {}), {}):
+                self._waiting.setdefault(degree - 1, {}).update(below)
+            degree -= 1
+
+    def _below(self, points: dict[int, int], known: dict[int, int]) -> dict[int, int]:
+        guard = self._guard
+        found = {}
+        for step, drop in self._steps:
+            check_time()
+            for key in {key - step for key in points}.difference(known):
+                if (slack := points[key + step] - drop) & guard == guard:
+                    found[key] = slack
+        return found
+
+    def grow(self) -> list[Seed]:
+        """Take in the seeds of the next degree, and return the relations there that share their lead with another.
+
+        The others are in ``leading``. The relations commute, so one at a seed where an earlier one leads is redundant.
+        """
+        seeds = fresh = self._waiting.pop(self.degree)
+        above = self._waiting.setdefault(self.degree + 1, {})
+        while fresh:  # One step up and one down finds the holes of the semigroup.
+            reached: dict[int, int] = {}
+            for step, rise in self._steps:
+                reached.update({key + step: slack + rise for key, slack in fresh.items()})
+                if len(self.points) + len(reached) > MAX_POINTS:
+                    raise LimitError(f"this reduction needs relations at more than {MAX_POINTS} exponents")
+            above.update(reached)
+            fresh = self._below(reached, seeds)
+            seeds.update(fresh)
+        self.points += seeds
+        self.degree += 1
+        shared: list[Seed] = []
+        remaining = set(seeds)
+        for i, lead in enumerate(self._leads):
+            reaches = {key + lead for key in remaining}
+            repeated = self.leading.keys() & reaches
+            shared += [(key - lead, i) for key in repeated]
+            remaining -= self._led[i]
+            self._led[i] = reaches - repeated
+            self.leading.update(dict.fromkeys(self._led[i], i))
+        return sorted(shared, key=lambda seed: (seed[0] + self._leads[seed[1]], seed[1]))
+
+
+def _packed(values: list[int]) -> int:
+    return sum(value << _SLACK_BITS * i for i, value in enumerate(values))

@@ -1,0 +1,103 @@
+"""The exact outputs of a Program, by direct arithmetic or by sampling.
+
+Neither wins always: direct arithmetic suits sparse results in many symbols, and sampling suits results that are small
+beside the intermediate values. As sizes cannot be foretold, "auto" lets the two take turns with growing allowances.
+Small programs finish in the first direct turn, and never load NumPy or a kernel.
+"""
+
+from __future__ import annotations
+
+import math
+import operator
+import sys
+import time
+
+from dmod.errors import LimitError
+from dmod.exact._field import RationalFunction
+from dmod.exact._program import Program
+from dmod.runtime._options import settings
+from dmod.runtime._progress import Progress
+
+MAX_DIRECT_TERMS = 5_000_000
+_FIRST_SECONDS = 1.0
+_FIRST_SECONDS_IF_SAMPLING_IS_LIKELY = 0.05
+_LAST_SECONDS = 15.0  # for direct arithmetic, once sampling has refused
+_GROWTH = 6
+_MULTIPLICATIONS_A_SECOND = 4e9
+_FEW_SYMBOLS, _MANY_PRODUCTS = 5, 5_000
+
+
+def evaluate(program: Program, method: str = "auto", seconds: float = math.inf) -> list[RationalFunction]:
+    """The outputs, by "auto", "direct" or "sampling". Direct arithmetic raises LimitError after ``seconds``."""
+    field = program.field
+    if not field.names:
+        numbers = program.replay(
+            RationalFunction.constant_value, lambda x: 1 / x, lambda a, b: sum(map(operator.mul, a, b))
+        )
+        return [field.constant(number) for number in numbers]
+    direct = _Direct(program)
+    if method == "direct":
+        if not direct.run(seconds):
+            raise LimitError(
+                f"an intermediate value has over {MAX_DIRECT_TERMS} terms, or direct arithmetic is too slow"
+            )
+        return direct.outputs()
+    allowance = _FIRST_SECONDS
+    turn = _FIRST_SECONDS_IF_SAMPLING_IS_LIKELY if _is_sampling_likely(program) else allowance
+    while method == "sampling" or not direct.run(turn):
+        from dmod.exact._sampling import reconstruct
+        from dmod.exact._sampling._boxes import ProgramBox
+        from dmod.exact._sampling._sampler import TooLargeError
+
+        is_alone = method == "sampling" or direct.has_swelled or _is_distributed()
+        try:
+            return reconstruct(
+                field, ProgramBox(program), math.inf if is_alone else allowance * _MULTIPLICATIONS_A_SECOND
+            )
+        except TooLargeError as error:
+            if method == "auto" and direct.run(_LAST_SECONDS):
+                break
+            raise LimitError(f"the symbolic result is too large: {error}") from None
+        except LimitError:
+            allowance *= _GROWTH
+            turn = allowance / 2
+    return direct.outputs()
+
+
+def _is_distributed() -> bool:
+    current = settings()
+    return current.executor is not None or current.checkpoint is not None or (current.workers or 1) > 1
+
+
+def _is_sampling_likely(program: Program) -> bool:
+    is_ready = "dmod.exact._sampling._kernels" in sys.modules
+    is_deep = program.products() > (_MANY_PRODUCTS / 2 if is_ready else _MANY_PRODUCTS)
+    return _is_distributed() or (is_deep and len(program.field.names) <= _FEW_SYMBOLS)
+
+
+class _Direct:
+    """A replay in the field itself, which can pause."""
+
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        self._values: list[RationalFunction] = []
+        self._steps = program.stepping(self._values, lambda element: element, RationalFunction.inverse, self._dot)
+        self.has_swelled = False
+
+    def _dot(self, left: list[RationalFunction], right: list[RationalFunction]) -> RationalFunction:
+        return left[0] * right[0] if len(left) == 1 else self._program.field.dot(left, right)
+
+    def run(self, seconds: float) -> bool:
+        """Go on for this much processor time. True once the outputs are there."""
+        deadline = time.thread_time() + seconds
+        with Progress("eliminating", total=len(self._program.steps) - len(self._values)) as progress:
+            while not self.has_swelled and time.thread_time() < deadline:
+                for _ in range(4):
+                    if (value := next(self._steps, None)) is None:
+                        return True
+                    self.has_swelled |= len(value.numerator) > MAX_DIRECT_TERMS
+                progress.advance(4)
+        return False
+
+    def outputs(self) -> list[RationalFunction]:
+        return [self._values[node] for node in self._program.outputs]
