@@ -14,15 +14,15 @@ from dmod.gkz._gauge import Row, TorusGauge
 from dmod.polyhedra._vectors import Vector
 from dmod.runtime._options import random_source
 
-# In more torus variables than these, a border basis is tried before the Gröbner basis.
-_FEW_VARIABLES = 3
+# In more torus variables than these, a border basis takes the place of the Gröbner basis.
+_FEW_VARIABLES = 2
 
 
 class GaugedQuotient:
     """R / R H_A(beta) in a torus gauge. An element is the row of its normal form, in a frame of operators.
 
-    The frame starts as the standard monomials of a Gröbner basis. Only the normal forms of their first derivatives
-    are taken by division; those of higher operators follow by Leibniz's rule.
+    The frame starts as the standard monomials. The Gröbner or border basis gives the normal forms of their first
+    derivatives; those of higher operators follow by Leibniz's rule.
 
     Attributes:
         gauge: The torus gauge, whose field holds the entries.
@@ -32,8 +32,13 @@ class GaugedQuotient:
     def __init__(self, gauge: TorusGauge, toric: Sequence[Vector], volume: int) -> None:
         self.gauge = gauge
         self.one: Row = identity(gauge.field, volume)[0]
-        matrices = border_matrices(gauge, toric, volume) if len(gauge.names) > _FEW_VARIABLES else None
-        self._matrices = matrices or _groebner_matrices(gauge, toric, volume)  # of the y_i d/dy_i
+        find = border_matrices if len(gauge.names) > _FEW_VARIABLES else _groebner_matrices
+        self._matrices = find(gauge, toric, volume)  # of the y_i d/dy_i
+        if self._matrices and len(self._matrices[0]) != volume:
+            raise ResonanceError(
+                f"at these exponents the GKZ system has rank {len(self._matrices[0])}, not its volume {volume}; "
+                'use symbolic exponents or method="linear"'
+            )
 
     def theta(self, j: int, shift: int, row: Row) -> Row:
         """Return the normal form of (z_j d/dz_j - shift) times this element."""
@@ -68,11 +73,6 @@ def _groebner_matrices(gauge: TorusGauge, toric: Sequence[Vector], volume: int) 
     if not toric:
         return []
     quotient, field = gauge.quotient(toric, volume), gauge.field
-    if len(quotient.exponents) != volume:
-        raise ResonanceError(
-            f"at these exponents the GKZ system has rank {len(quotient.exponents)}, not its volume {volume}; "
-            'use symbolic exponents or method="linear"'
-        )
     return [
         [[field.generator(name) * entry.to_field(field) for entry in row] for row in quotient.connection(i)._rows]
         for i, name in enumerate(gauge.names)

@@ -6,27 +6,25 @@ than the true ones. A border basis has the same rewriting rules, but may choose 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import combinations
+from itertools import chain, combinations
+from typing import Any
 
-from flint import nmod_mat
-
-from dmod.exact._field import RationalFunction
+from dmod.connection._integrability import RandomPoint, at_a_random_point
+from dmod.exact._field import Field
 from dmod.exact._linear import Matrix, _triangulate, identity, multiply, solve
-from dmod.exact._modular import random_prime
+from dmod.exact._matrix import RationalMatrix
 from dmod.gkz._binomials import split
 from dmod.gkz._gauge import Row, TorusGauge
 from dmod.polyhedra._vectors import Vector, add_multiple
-from dmod.runtime._options import random_source
 
 
-def border_matrices(gauge: TorusGauge, toric: Sequence[Vector], volume: int) -> list[Matrix] | None:
+def border_matrices(gauge: TorusGauge, toric: Sequence[Vector], volume: int) -> list[Matrix]:
     """Return the matrices of the y_i d/dy_i in a basis of monomials in them, of which the first is 1.
 
     Each rule that is used lies in the ideal, so the monomials that are left span the quotient. The rank is at least the
-    volume, so if no more are left they are a basis. More are left if the toric ring is not Cohen-Macaulay: then the
-    result is None.
+    volume, so if no more are left, as for every non-resonant beta, they are proved to be a basis.
     """
     field, count = gauge.field, len(gauge.names)
     directions = [tuple(int(i == n) for n in range(count)) for i in range(count)]
@@ -46,8 +44,6 @@ def border_matrices(gauge: TorusGauge, toric: Sequence[Vector], volume: int) -> 
         relations = _Relations(gauge, matrices).independent(moves, below)
         solved = sorted(pivot.column for pivot in _triangulate([row[size:] for row in relations], len(border)))
         kept = [n for n in range(len(border)) if n not in solved]
-        if size + len(kept) > volume:
-            return None
         rest = [row[:size] + [row[size + n] for n in kept] for row in relations]
         rules = dict(zip(kept, identity(field, size + len(kept))[size:]))
         if solved:
@@ -59,6 +55,29 @@ def border_matrices(gauge: TorusGauge, toric: Sequence[Vector], volume: int) -> 
             matrix += [rules[border.index(add_multiple(monomial, 1, step))] for monomial in layer]
         layer = [border[n] for n in kept]
         size += len(layer)
+    return _without_excess(gauge, matrices, toric, volume)
+
+
+def _without_excess(gauge: TorusGauge, matrices: list[Matrix], toric: Sequence[Vector], volume: int) -> list[Matrix]:
+    """Use relations whose top parts cancel to remove monomials, until their number is the volume or none is left.
+
+    There are such relations only if the toric ring is not Cohen-Macaulay.
+    """
+    field = gauge.field
+    consequences: Matrix = []
+    while (size := len(matrices[0])) > volume:
+        relation = next(filter(any, chain(consequences, _Relations(gauge, matrices).remaining(toric))), None)
+        if relation is None:
+            break
+        n = min((n for n in range(1, size) if relation[n]), key=lambda n: (len(relation[n].numerator), -n))
+        scale = -relation[n].inverse()
+        relation = [entry * scale for entry in relation]
+        projection = [row[:n] + row[n + 1 :] for row in identity(field, size)]
+        projection[n] = relation[:n] + relation[n + 1 :]
+        if size - 1 > volume:
+            consequences += [gauge.derive(matrices, i, relation) for i in range(len(matrices))]
+            consequences = list(filter(any, multiply(field, consequences, projection)))
+        matrices = [multiply(field, matrix[:n] + matrix[n + 1 :], projection) for matrix in matrices]
     return matrices
 
 
@@ -80,7 +99,25 @@ class _Relations:
                 [top] = multiply(field, [weights], [row[size:] for row in (*matrices[i], *matrices[j])])
                 candidates.append((top, partial(self._commutator, a, i, j)))
         candidates.sort(key=lambda candidate: sum(entry.size() for entry in candidate[0]))
-        return [candidates[n][1]() for n in _independent_rows([top for top, _ in candidates])]
+        return [candidates[n][1]() for n in _independent_rows(field, [top for top, _ in candidates])]
+
+    def remaining(self, moves: Sequence[Vector]) -> Iterator[Row]:
+        """Yield the commutators that do not vanish at a random point, low degrees first, then the toric operators."""
+        field, names = self._gauge.field, self._gauge.names
+        matrices = [RationalMatrix._of(field, matrix) for matrix in self._matrices]
+
+        def curvatures(point: RandomPoint) -> dict[tuple[int, int], Any]:
+            values = [point.value(matrix) for matrix in matrices]
+
+            def product(i: int, j: int) -> Any:
+                return point.derivative(matrices[j], names[i]) * point.point[i] + values[j] * values[i]
+
+            return {(i, j): (product(i, j) - product(j, i)).tolist() for i, j in combinations(range(len(names)), 2)}
+
+        curvature = at_a_random_point(field, "commutators", curvatures)
+        for a in range(self._size):
+            yield from (self._commutator(a, i, j) for (i, j), rows in curvature.items() if any(rows[a]))
+        yield from map(self._toric, moves)
 
     def _toric(self, move: Vector) -> Row:
         gauge, sides = self._gauge, []
@@ -101,12 +138,10 @@ class _Relations:
         return [x - y for x, y in zip(first, second)]
 
 
-def _independent_rows(rows: Sequence[Sequence[RationalFunction]]) -> list[int]:
+def _independent_rows(field: Field, rows: Matrix) -> list[int]:
     """Return the first rows that are independent at a random point modulo a prime, and so as functions."""
     if not rows:
         return []
-    source = random_source("independent relations")
-    prime = random_prime(source)
-    point = [source.randrange(prime) for _ in rows[0][0].field.names]
-    echelon, rank = nmod_mat([[entry.modulo(point, prime) for entry in row] for row in rows], prime).transpose().rref()
+    values = at_a_random_point(field, "independent relations", lambda p: p.value(RationalMatrix._of(field, rows)))
+    echelon, rank = values.transpose().rref()
     return [next(n for n, entry in enumerate(row) if entry) for row in echelon.tolist()[:rank]]
