@@ -12,11 +12,12 @@ from typing import Any, NamedTuple
 
 from flint import nmod_mat
 
-from dmod.euler._cayley import Cayley, Point
+from dmod.euler._cayley import Cayley
 from dmod.euler._modular import ModularRelations, dense
 from dmod.euler._region import Region
 from dmod.exact._echelon import Echelon, Row
 from dmod.exact._field import RationalFunction
+from dmod.polyhedra._vectors import dot
 from dmod.runtime._options import check_time
 from dmod.runtime._progress import Progress
 
@@ -95,18 +96,19 @@ def _is_certified(relations: ModularRelations, echelon: Echelon, products: dict[
 def _simplest_basis(cayley: Cayley, echelon: Echelon, region: Region, irreducible: set[int]) -> list[int]:
     """Greedily, forms with few and simple poles and then a small numerator: they give small matrices."""
 
-    def complexity(point: Point) -> tuple[Any, ...]:
+    def complexity(key: int) -> tuple[Any, ...]:
+        point = cayley.point(key)
         poles, numerator = point[: cayley.k], point[cayley.k :]
-        return sum(poles), sum(q * q for q in poles), sum(q * q for q in numerator), point
+        return dot(poles, poles), dot(numerator, numerator), point
 
-    top = max(map(cayley.degree, irreducible), default=-1)
-    candidates = sorted((cayley.point(key) for key in region.points if cayley.degree(key) <= top), key=complexity)
     span = Echelon(echelon.prime)
     chosen: list[int] = []
-    for key in map(cayley.key, candidates):
-        if len(chosen) == len(irreducible):
-            break
-        row = echelon.normal_form({key: 1})
-        if row.keys() <= irreducible and span.add(key, row) is not None:
-            chosen.append(key)
+    for degree, level in enumerate(region.levels):
+        wanted = sum(cayley.degree(key) <= degree for key in irreducible)
+        for key in sorted(level, key=complexity) if len(chosen) < wanted else ():
+            row = echelon.normal_form({key: 1})
+            if row.keys() <= irreducible and span.add(key, row) is not None:
+                chosen.append(key)
+                if len(chosen) == wanted:
+                    break
     return chosen

@@ -11,6 +11,7 @@ from dmod.runtime._options import check_time
 
 MAX_POINTS = 1_500_000
 _SLACK_BITS = 48
+_DEGREES_TO_A_HOLE = 2
 
 Seed = tuple[int, int]  # (key of q, index of a relation)
 
@@ -40,7 +41,8 @@ class Region:
         self._descend()
         self.degree = min(self._waiting)  # of the next seeds
         self.lowest = min(self._waiting[self.degree])
-        self.points: list[int] = []
+        self.levels: list[list[int]] = []  # the seeds so far
+        self._last_hole = self.degree
         self.leading: dict[int, int] = {}  # for a point, the first relation that leads there from some seed
         self._leads = [cayley.keys[relation.terms[0][0]] for relation in cayley.relations]
         self._led: list[set[int]] = [set() for _ in self._leads]
@@ -63,33 +65,51 @@ class Region:
         return found
 
     def grow(self) -> list[Seed]:
-        """Take in the seeds of the next degree, and return the relations there that share their lead with another.
+        """Take in the seeds of the next degree, and return the relations there that ``leading`` does not imply.
 
-        The others are in ``leading``. The relations commute, so one at a seed where an earlier one leads is redundant.
+        The relations commute. So two with the same lead differ by lower ones, if their seeds have a common
+        predecessor; at each lead, one relation serves all that are linked in this way.
         """
-        seeds = fresh = self._waiting.pop(self.degree)
-        above = self._waiting.setdefault(self.degree + 1, {})
-        while fresh:  # One step up and one down finds the holes of the semigroup.
-            reached: dict[int, int] = {}
-            for step, rise in self._steps:
-                reached.update({key + step: slack + rise for key, slack in fresh.items()})
-                if len(self.points) + len(reached) > MAX_POINTS:
-                    raise LimitError(f"this reduction needs relations at more than {MAX_POINTS} exponents")
-            above.update(reached)
-            fresh = self._below(reached, seeds)
-            seeds.update(fresh)
-        self.points += seeds
-        self.degree += 1
-        shared: list[Seed] = []
+        below, seeds = set(self.levels[-1] if self.levels else ()), self._next_level()
+        shared: list[tuple[int, int]] = []
         remaining = set(seeds)
         for i, lead in enumerate(self._leads):
             reaches = {key + lead for key in remaining}
             repeated = self.leading.keys() & reaches
-            shared += [(key - lead, i) for key in repeated]
+            shared += [(key, i) for key in repeated if not self._is_linked_to_earlier(key, i, seeds, below)]
             remaining -= self._led[i]
             self._led[i] = reaches - repeated
             self.leading.update(dict.fromkeys(self._led[i], i))
-        return sorted(shared, key=lambda seed: (seed[0] + self._leads[seed[1]], seed[1]))
+        return [(key - self._leads[i], i) for key, i in sorted(shared)]
+
+    def _next_level(self) -> dict[int, int]:
+        seeds = fresh = self._waiting.pop(self.degree)
+        above = self._waiting.setdefault(self.degree + 1, {})
+        while fresh:
+            reached: dict[int, int] = {}
+            for step, rise in self._steps:
+                check_time()
+                reached.update({key + step: slack + rise for key, slack in fresh.items()})
+                if len(self.leading) + len(reached) > MAX_POINTS:
+                    raise LimitError(f"this reduction needs relations at more than {MAX_POINTS} exponents")
+            above.update(reached)
+            # One step up and one down finds the semigroup's holes. They start in low degrees, and one that is missed
+            # costs time but not correctness.
+            fresh = self._below(reached, seeds) if self.degree <= self._last_hole + _DEGREES_TO_A_HOLE else {}
+            if fresh:
+                self._last_hole = self.degree
+                seeds.update(fresh)
+        self.levels.append(list(seeds))
+        self.degree += 1
+        return seeds
+
+    def _is_linked_to_earlier(self, key: int, i: int, seeds: Collection[int], below: Collection[int]) -> bool:
+        leads = self._leads
+        others = [l for l, lead in enumerate(leads) if l != i and key - lead in seeds]
+        linked = [i]
+        for l in linked:
+            linked += [m for m in others if m not in linked and key - leads[l] - leads[m] in below]
+        return min(linked) < i
 
 
 def _packed(values: list[int]) -> int:

@@ -6,6 +6,7 @@ import random
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from dmod.errors import LimitError
 from dmod.exact._field import Field, RationalFunction
 from dmod.exact._modular import random_prime
 from dmod.runtime._options import check_time
@@ -21,6 +22,13 @@ Dot = Callable[[list[Any], list[Any]], Any]
 
 ZERO, ONE, MINUS_ONE = 0, 1, 2
 _EXPONENT_BITS = 32
+
+
+class TooLargeError(LimitError):
+    """A program's outputs are past the limits of sampling, however long it may take."""
+
+    def __str__(self) -> str:
+        return f"the symbolic result is too large: {self.args[0]}"
 
 
 class Program(NamedTuple):

@@ -14,16 +14,16 @@ import time
 
 from dmod.errors import LimitError
 from dmod.exact._field import RationalFunction
-from dmod.exact._program import Program
+from dmod.exact._program import Program, TooLargeError
 from dmod.runtime._options import settings
 from dmod.runtime._progress import Progress
 
 MAX_DIRECT_TERMS = 5_000_000
 _FIRST_SECONDS = 1.0
-_FIRST_SECONDS_IF_SAMPLING_IS_LIKELY = 0.05
+_SHARE_IF_SAMPLING_IS_LIKELY = 0.05
 _LAST_SECONDS = 15.0  # for direct arithmetic, once sampling has refused
-_GROWTH = 6
-_MULTIPLICATIONS_A_SECOND = 4e9
+_GROWTH = 4
+_PRODUCTS_FOR_KERNELS = 500
 _FEW_SYMBOLS, _MANY_PRODUCTS = 5, 5_000
 
 
@@ -42,26 +42,27 @@ def evaluate(program: Program, method: str = "auto", seconds: float = math.inf) 
                 f"an intermediate value has over {MAX_DIRECT_TERMS} terms, or direct arithmetic is too slow"
             )
         return direct.outputs()
-    allowance = _FIRST_SECONDS
-    turn = _FIRST_SECONDS_IF_SAMPLING_IS_LIKELY if _is_sampling_likely(program) else allowance
-    while method == "sampling" or not direct.run(turn):
-        from dmod.exact._sampling import reconstruct
-        from dmod.exact._sampling._boxes import ProgramBox
-        from dmod.exact._sampling._sampler import TooLargeError
-
-        is_alone = method == "sampling" or direct.has_swelled or _is_distributed()
+    if method == "sampling":
+        return _sampled(program, math.inf)
+    turn, is_likely = _FIRST_SECONDS, _is_sampling_likely(program)
+    while not direct.run(turn * (_SHARE_IF_SAMPLING_IS_LIKELY if is_likely else 1)):
         try:
-            return reconstruct(
-                field, ProgramBox(program), math.inf if is_alone else allowance * _MULTIPLICATIONS_A_SECOND
-            )
-        except TooLargeError as error:
-            if method == "auto" and direct.run(_LAST_SECONDS):
-                break
-            raise LimitError(f"the symbolic result is too large: {error}") from None
+            return _sampled(program, math.inf if direct.has_swelled or _is_distributed() else turn * (1 + 3 * is_likely))
+        except TooLargeError:
+            if not direct.run(_LAST_SECONDS):
+                raise
         except LimitError:
-            allowance *= _GROWTH
-            turn = allowance / 2
+            turn *= _GROWTH
     return direct.outputs()
+
+
+def _sampled(program: Program, seconds: float) -> list[RationalFunction]:
+    from dmod.exact._sampling import reconstruct
+    from dmod.exact._sampling._boxes import ProgramBox
+
+    if program.products() > _PRODUCTS_FOR_KERNELS:
+        import dmod.exact._sampling._kernels  # noqa: F401 (once they are loaded, every call uses them)
+    return reconstruct(program.field, ProgramBox(program), seconds)
 
 
 def _is_distributed() -> bool:

@@ -22,14 +22,14 @@ from dmod.exact._sampling._sampler import Sampler, UnluckyError
 _ATTEMPTS = 3
 
 
-def reconstruct(field: Field, box: BlackBox, budget: float = math.inf) -> list[RationalFunction]:
+def reconstruct(field: Field, box: BlackBox, seconds: float = math.inf) -> list[RationalFunction]:
     """The outputs of a black box whose variables are the names of ``field``; right with overwhelming probability.
 
-    LimitError if that needs too large a grid, or more than ``budget`` modular multiplications to find the grid.
+    LimitError if that needs too large a grid, or more than ``seconds`` of processor time to find the grid.
     """
     for attempt in range(_ATTEMPTS):
         try:
-            with Sampler(field, box, attempt, budget) as sampler:
+            with Sampler(field, box, attempt, seconds) as sampler:
                 poles, degrees = find_denominators(sampler, box)
                 numerators = interpolate(sampler, Cleared(box, field, poles), degrees)
                 return [RationalFunction(field, top, bottom) for top, bottom in zip(numerators, poles)]

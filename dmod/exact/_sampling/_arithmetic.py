@@ -14,12 +14,8 @@ _LIMB_BITS = 17
 _WORTH_COMPILING = 2e7  # multiplications, which take NumPy about as long as it takes to load the kernels
 
 
-def kernels_are_loaded() -> bool:
-    return "dmod.exact._sampling._kernels" in sys.modules
-
-
 def use_kernels(multiplications: float) -> bool:
-    return multiplications > _WORTH_COMPILING or kernels_are_loaded()
+    return multiplications > _WORTH_COMPILING or "dmod.exact._sampling._kernels" in sys.modules
 
 
 def multiply(a: Array, b: Array, prime: int) -> Array:

@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dmod.exact._program import TooLargeError
 from dmod.exact._sampling._arithmetic import Array, invert, multiply, use_kernels
 from dmod.exact._sampling._boxes import BlackBox
-from dmod.exact._sampling._sampler import Sampler, TooLargeError
+from dmod.exact._sampling._sampler import Sampler
 from dmod.runtime._options import check_time
 from dmod.runtime._progress import Progress
 
 MAX_GRID = 3_000_000
-_POINT_COST = 2_000  # what one point's bookkeeping costs, in multiplications
 _SWEEP_POINTS = 1 << 16
 
 
@@ -68,7 +68,6 @@ def find_grid(sampler: Sampler, box: BlackBox, degree: int) -> Grid:
                 )
             if not new.size:
                 break
-            sampler.spend(_POINT_COST * new.size)
             rows = [sampler.evaluate(box, points_of(new.exponents, nodes), prime)[0]]
             for i, table in enumerate(tables):
                 rows.append(

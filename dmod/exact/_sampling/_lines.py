@@ -10,9 +10,10 @@ from flint import fmpz_mod_poly_ctx, nmod_poly
 
 from dmod.exact._field import Polynomial
 from dmod.exact._modular import residue
+from dmod.exact._program import TooLargeError
 from dmod.exact._sampling._arithmetic import Array, matrix_product, multiply
 from dmod.exact._sampling._boxes import BlackBox
-from dmod.exact._sampling._sampler import Sampler, TooLargeError
+from dmod.exact._sampling._sampler import Sampler
 from dmod.runtime._options import check_time
 
 _MAX_POINTS = 4_096

@@ -17,7 +17,7 @@ from dmod.exact._sampling._lines import fractions, line_points, measure
 from dmod.exact._sampling._sampler import Sampler
 from dmod.runtime._options import replace_settings, settings
 
-_NAMING_BUDGET = 3e9
+_NAMING_SECONDS = 5.0
 
 
 class Pole(NamedTuple):
@@ -46,7 +46,7 @@ def pole_at(field: Field, box: BlackBox, point: Sequence[Any]) -> Pole | None:
             return None
         smallest = box.selected([min(singular)[1]])
         try:
-            (poles,), _ = find_denominators(Sampler(field, smallest, 0, _NAMING_BUDGET), smallest)
+            (poles,), _ = find_denominators(Sampler(field, smallest, 0, _NAMING_SECONDS), smallest)
         except LimitError:
             return Pole(None)
     factors = sorted(poles, key=lambda factor: factor.key)

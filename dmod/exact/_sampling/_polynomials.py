@@ -11,10 +11,11 @@ from flint import fmpq_mpoly, fmpz_mpoly_ctx
 
 from dmod.exact._field import Field, Polynomial
 from dmod.exact._modular import SAFETY_BITS, rationals_from_residues, residue
+from dmod.exact._program import TooLargeError
 from dmod.exact._sampling._arithmetic import Array, multiply
 from dmod.exact._sampling._boxes import BlackBox
 from dmod.exact._sampling._grid import Grid, coefficients, find_grid, points_of, random_nodes
-from dmod.exact._sampling._sampler import Sampler, TooLargeError, UnluckyError
+from dmod.exact._sampling._sampler import Sampler, UnluckyError
 from dmod.runtime._progress import Progress
 
 MAX_TERMS = 30_000_000

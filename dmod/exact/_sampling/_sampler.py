@@ -1,8 +1,9 @@
-"""One sampling run: its random choices, its workers, its checkpoint and its budget."""
+"""One sampling run: its random choices, its workers, its checkpoint and its time."""
 
 from __future__ import annotations
 
 import io
+import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -26,17 +27,13 @@ class UnluckyError(ArithmeticError):
     """A random prime or point was special; another attempt will not be."""
 
 
-class TooLargeError(LimitError):
-    """The result is past the limits of sampling, whatever the budget."""
-
-
 class Sampler:
     """The random choices depend on the seed alone, so a resumed run asks for the very tasks that were saved."""
 
-    def __init__(self, field: Field, box: BlackBox, attempt: int, budget: float) -> None:
+    def __init__(self, field: Field, box: BlackBox, attempt: int, seconds: float) -> None:
         self.field = field
         self._source = random_source(f"sampling {attempt}")
-        self._budget = budget
+        self._deadline = time.thread_time() + seconds
         self._checkpoint = None
         fingerprint = box.fingerprint()
         self._workers = Workers(local_only=fingerprint is None)
@@ -70,16 +67,12 @@ class Sampler:
         """A random combination of the outputs, which has all their poles and exponents."""
         return box if box.size == 1 else Combined(box, np.array([self.residues(box.size)], dtype=np.int64))
 
-    def spend(self, multiplications: float) -> None:
-        self._budget -= multiplications
-        if self._budget < 0:
-            raise LimitError("sampling ran out of its budget")
-
     def evaluate(self, box: BlackBox, points: Array, prime: int) -> Array:
         """The box at the points, spread over the workers if that pays."""
         count = points.shape[1]
         cost = box.cost * count
-        self.spend(cost)
+        if time.thread_time() > self._deadline:
+            raise LimitError("sampling has used up its turn")
         if cost < _TASK_COST:
             return box(points, prime)
         parts = max(min(self.width, int(cost / _TASK_COST)), int(cost / _CHECKPOINTED_TASK_COST))
