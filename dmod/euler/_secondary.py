@@ -58,7 +58,7 @@ def solve_secondary(
     """
     field, width = system._field, dual_system.rank
     wanted = self_intersection(field, columns, k, delta)
-    solutions = rational_solutions(secondary_equation(system, dual_system), proved=False)
+    solutions = rational_solutions(secondary_equation(system, dual_system))
     if len(solutions) > 1:
         raise InputError(
             f"the secondary equation has {len(solutions)} independent rational solutions, so it does not determine the "

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from dmod.connection._rational._connection import Connection, Valuations, Vector
 from dmod.connection._rational._extension import canonical_basis, extended
-from dmod.connection._rational._initial import initial_values, regular_point
+from dmod.connection._rational._initial import initial_values
 from dmod.connection._rational._shape import Unlucky, shape_of_solutions
 from dmod.errors import DmodError
 from dmod.exact._evaluate import polynomial_size
@@ -27,32 +27,25 @@ __all__ = ["rational_solutions"]
 _BITS_OF_EACH_ATTEMPT = (6, 12, 20, 32, 48, 64)
 
 
-def rational_solutions(system: PfaffianSystem, proved: bool = True, entire: bool = False) -> list[RationalMatrix]:
-    """A basis over the field of parameters, as columns.
-
-    Args:
-        system: An integrable system.
-        proved: Find the local exponents over Q. Otherwise they are found modulo a prime, which is faster for a large
-            system, and it is only overwhelmingly likely that no solution is missing.
-        entire: Only the polynomial solutions.
-    """
+def rational_solutions(system: PfaffianSystem, entire: bool = False) -> list[RationalMatrix]:
+    """A basis over the field of parameters, as columns; with ``entire``, of the polynomial solutions only."""
     field, columns = system._field, []
     for indices, summand in _connection(system).summands():
-        for vector in _solve(summand, proved, entire):
+        for vector in _solve(summand, entire):
             entries = {i: entry.to_field(field) for i, entry in zip(indices, vector)}
             columns.append(RationalMatrix._of(field, [[entries.get(i, field.zero)] for i in range(system.rank)]))
     return columns
 
 
-def _solve(connection: Connection, proved: bool, entire: bool) -> list[Vector]:
+def _solve(connection: Connection, entire: bool) -> list[Vector]:
     source = random_source("rational solutions")
     for bits in _BITS_OF_EACH_ATTEMPT:
         try:
-            shape = shape_of_solutions(connection, source, bits, proved, entire)
+            shape = shape_of_solutions(connection, source, bits, entire)
             if not shape.dimension:
                 return []
             numerators = connection.divided(shape.valuations)
-            point = regular_point(numerators)
+            point = numerators.regular_point()
             values = initial_values(numerators, point, shape, source)
             vectors = canonical_basis(numerators, extended(numerators, point, values, shape.degree))
         except Unlucky:

@@ -55,6 +55,16 @@ class Connection(NamedTuple):
         moving = [factor for factor in poles if any(factor.polynomial.degrees()[i] > 0 for i in places)]
         return {factor: poles[factor] for factor in sorted(moving, key=lambda factor: factor.key)}
 
+    def regular_point(self) -> dict[str, int]:
+        """The first of 0, 1, -1, 2, ... for each variable that keeps the point off the poles."""
+        poles, point = [pole.polynomial for pole in self.poles()], {}
+        for name in self.matrices:
+            value = 0
+            while not all(rest := [pole.subs({self.field.index[name]: value}) for pole in poles]):
+                value = -value if value > 0 else 1 - value
+            point[name], poles = value, rest
+        return point
+
     def summands(self) -> list[tuple[list[int], Connection]]:
         """The finest split into a direct sum that a permutation gives, with the indices of each part."""
         groups = {i: [i] for i in range(self.size)}

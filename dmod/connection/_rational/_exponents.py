@@ -9,61 +9,47 @@ the d by d matrix of its multiplication.
 
 from __future__ import annotations
 
-from itertools import count
+from itertools import accumulate, count
 from typing import Any
-
-from flint import acb_mat, acb_poly, ctx
 
 from dmod.connection._rational._connection import Cleared
 from dmod.connection._rational._scalars import Scalars
-from dmod.exact._modular import rational_from_residue
 from dmod.runtime._options import check_time
 
 Series = list[Any]  # the first coefficients of a matrix of power series
 
+MAX_MODULAR_EXPONENT = 2**40
 _TRIAL_VALUE = 1009  # where the search for a value at which a pencil is invertible begins
-_MAX_ENCLOSED_EXPONENT = 10_000
-_PRECISIONS = (128, 512, 2048)
+_EXACT_BUDGET = 2_000_000  # the cube of a matrix's size, times the bits of an entry of the series
+_LEAST_BITS = 64
 
 
-def integer_exponents(equation: Cleared, place: Any | None, scalars: Scalars) -> list[int]:
-    """A list that holds the valuation of every nonzero Laurent series solution.
+class Swollen(Exception):
+    """The numbers have grown too long for the work to go on over Q."""
 
-    The place is a factor of q that is irreducible over Q, or None for infinity. Modulo a prime, the list holds those valuations that
-    are far smaller than the prime.
+
+def integer_exponents(equation: Cleared, place: Any | None, scalars: Scalars) -> set[int]:
+    """A set that holds the valuation of every nonzero Laurent series solution.
+
+    The place is a square-free factor of q, or None for infinity. Modulo a prime, the set holds those valuations that
+    are below MAX_MODULAR_EXPONENT in size.
     """
     if place is None:
         equation, place = _at_infinity(equation), scalars.polynomial([0, 1])
-    elif scalars.prime is not None:  # Conjugate roots have the same exponents, so the cheapest will do.
-        place = min((factor for factor, _ in place.factor()[1]), key=lambda factor: factor.degree())
-    elif (enclosed := _at_simple_pole(equation, place, scalars)) is not None:
-        return enclosed
-    precision = 1
-    while (roots := _indicial_roots(*_expansion(equation, place, precision, scalars), scalars)) is None:
-        precision *= 2
-    return sorted(roots)
+    exponents = set()
+    for factor, _ in place.factor()[1]:
+        if scalars.prime is None:
+            _require_cheap(equation.size * factor.degree(), _LEAST_BITS)
+        precision = 1
+        while (roots := _indicial_roots(*_expansion(equation, factor, precision, scalars), scalars)) is None:
+            precision *= 4
+        exponents |= roots
+    return exponents
 
 
-def _at_simple_pole(equation: Cleared, place: Any, scalars: Scalars) -> list[int] | None:
-    """The integers that ball arithmetic cannot exclude as eigenvalues of the residue, or None if it does not serve.
-
-    This spares the large exact matrices of a place of high degree, such as the apparent singularities of a gauge.
-    """
-    q = scalars.polynomial(equation.q)
-    if place.degree() == 1 or q % place**2 == 0:
-        return None
-    for bits in _PRECISIONS:
-        check_time()
-        with ctx.workprec(bits):
-            root = place.complex_roots()[0][0]
-            residue, slope = acb_mat(equation.size, equation.size), acb_poly(q.derivative())(root)
-            for at, entry in equation.M.items():
-                residue[at] = acb_poly(scalars.polynomial(entry))(root) / slope
-            indicial = residue.charpoly()
-            if all(c.rad() < 2**-20 for c in indicial.coeffs()) and indicial.root_bound() < _MAX_ENCLOSED_EXPONENT:
-                bound = int(indicial.root_bound().upper().ceil().unique_fmpz())
-                return [n for n in range(-bound, bound + 1) if indicial(n).contains(0)]
-    return None
+def _require_cheap(size: int, bits: int) -> None:
+    if size**3 * bits > _EXACT_BUDGET:
+        raise Swollen
 
 
 def _at_infinity(equation: Cleared) -> Cleared:
@@ -81,20 +67,24 @@ def _expansion(equation: Cleared, place: Any, precision: int, scalars: Scalars) 
     """B = -q / u and C = M, in powers of u = t - (a root of the place)."""
     degree, t = place.degree(), scalars.polynomial([0, 1])
 
+    def blocks(coefficients: list[Any], first: int) -> list[list[list[Any]]]:
+        polynomial, found = scalars.polynomial(coefficients), []
+        for order in range(first + precision):
+            check_time()
+            rows = accumulate(range(degree - 1), lambda row, _: row * t % place, initial=polynomial % place)
+            found.append([row.coeffs() for row in rows])
+            polynomial = polynomial.derivative() / (order + 1)
+        return found[first:]
+
     def taylor(entries: dict[tuple[int, int], list[Any]], first: int) -> Series:
         series = [scalars.zeros(equation.size * degree, equation.size * degree) for _ in range(precision)]
-        for (i, j), coefficients in entries.items():
-            check_time()
-            polynomial = scalars.polynomial(coefficients)
-            for order in range(first + precision):
-                if order >= first:
-                    product = polynomial
-                    for row in range(i * degree, (i + 1) * degree):
-                        product %= place
-                        for column, c in enumerate(product.coeffs(), j * degree):
-                            series[order - first][row, column] = c
-                        product *= t
-                polynomial = polynomial.derivative() / (order + 1)
+        distinct = {id(entry): entry for entry in entries.values()}
+        known = {key: blocks(entry, first) for key, entry in distinct.items()}
+        for (i, j), entry in entries.items():
+            for matrix, block in zip(series, known[id(entry)]):
+                for row, values in enumerate(block, i * degree):
+                    for column, value in enumerate(values, j * degree):
+                        matrix[row, column] = value
         return series
 
     return [-b for b in taylor({(i, i): equation.q for i in range(equation.size)}, 1)], taylor(equation.M, 0)
@@ -110,6 +100,8 @@ def _indicial_roots(B: Series, C: Series, scalars: Scalars) -> set[int] | None:
     while B:
         check_time()
         size = B[0].nrows()
+        if scalars.prime is None:
+            _require_cheap(size, sum(max(entry.height_bits() for entry in term.entries()) for term in B + C))
         if B[0].rank() == size:
             return _integer_roots(-B[0].solve(C[0]), scalars)
         without_derivative = scalars.kernel(B[0].transpose()).transpose()
@@ -143,6 +135,7 @@ def _integer_roots(matrix: Any, scalars: Scalars, trial: int | None = None) -> s
     roots = [root for root, _ in matrix.charpoly().roots()]
     if trial is not None:
         roots = [trial - 1 / root for root in roots if root != 0]
-    if scalars.prime is not None:
-        roots = [rational_from_residue(int(root), scalars.prime) for root in roots]
-    return {int(root.p) for root in roots if root is not None and root.q == 1}
+    if scalars.prime is None:
+        return {int(root.p) for root in roots if root.q == 1}
+    shifted = (int(root + MAX_MODULAR_EXPONENT) for root in roots)
+    return {root - MAX_MODULAR_EXPONENT for root in shifted if root < 2 * MAX_MODULAR_EXPONENT}

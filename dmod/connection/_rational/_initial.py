@@ -9,7 +9,7 @@ import random
 from collections.abc import Iterator, Mapping
 
 from dmod.connection._rational._connection import Cleared, Connection, Vector
-from dmod.connection._rational._scalars import Scalars, echelon, pivots
+from dmod.connection._rational._scalars import RATIONALS, Scalars, echelon, pivots
 from dmod.connection._rational._series import Recurrence
 from dmod.connection._rational._shape import Shape, Unlucky
 from dmod.errors import LimitError
@@ -24,19 +24,6 @@ _SLANTED_LINES = 8
 _PRODUCTS_OF_EXACT_REPLAY = 150
 
 Unknown = tuple[int, int]  # a component and a power of t
-
-
-def regular_point(connection: Connection) -> dict[str, int]:
-    """The first of 0, 1, -1, 2, ... for each variable that keeps the point off the poles."""
-    poles = [pole.polynomial for pole in connection.poles()]
-    point = {}
-    for name in connection.matrices:
-        value = 0
-        while not all(rest := [pole.subs({connection.field.index[name]: value}) for pole in poles]):
-            check_time()
-            value = -value if value > 0 else 1 - value
-        point[name], poles = value, rest
-    return point
 
 
 def initial_values(
@@ -75,7 +62,7 @@ def _directions(names: list[str], source: random.Random) -> Iterator[dict[str, i
 
 
 def _over_rationals(field: Field, equation: Cleared, shape: Shape) -> list[Vector]:
-    recurrence = Recurrence(equation.map(lambda c: c.constant_value()), Scalars(None))
+    recurrence = Recurrence(equation.map(lambda c: c.constant_value()), RATIONALS)
     initial = recurrence.polynomial_solutions(shape.degree, at_least=shape.dimension)
     return [[field.constant(c) for c in row] for row in echelon(initial.transpose()).values()]
 

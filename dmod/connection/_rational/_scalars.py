@@ -51,6 +51,9 @@ class Scalars(NamedTuple):
         return kernel
 
 
+RATIONALS = Scalars(None)
+
+
 def echelon(matrix: Any) -> dict[int, list[Any]]:
     """The nonzero rows of the reduced echelon form, by pivot column."""
     reduced, rank = matrix.rref()

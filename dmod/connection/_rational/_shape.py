@@ -3,19 +3,23 @@
 Off the poles a solution is fixed by its value at one point, so independent rational solutions stay independent on a
 line. They also do at special parameters, after a change of basis over the field of parameters. Hence the dimension that
 is found here is an upper bound on any line. On almost every line it is attained, with the same poles and degree.
+
+The same holds modulo a prime that keeps the poles apart: a basis can be chosen that stays independent, and its poles
+and degrees do not grow. So whatever is costly over Q is done modulo one prime, and the bound still stands.
 """
 
 from __future__ import annotations
 
 import random
 from functools import reduce
+from math import prod
 from typing import Any, NamedTuple
 
 from flint import fmpq
 
 from dmod.connection._rational._connection import Cleared, Connection, Valuations
-from dmod.connection._rational._exponents import integer_exponents
-from dmod.connection._rational._scalars import Scalars
+from dmod.connection._rational._exponents import Swollen, integer_exponents
+from dmod.connection._rational._scalars import RATIONALS, Scalars
 from dmod.connection._rational._series import Recurrence
 from dmod.errors import LimitError, SingularPointError
 from dmod.exact._field import Factor, Field
@@ -40,20 +44,20 @@ class Shape(NamedTuple):
 NO_SOLUTION = Shape(0, {}, 0)
 
 
-def shape_of_solutions(connection: Connection, source: random.Random, bits: int, proved: bool, entire: bool) -> Shape:
+def shape_of_solutions(connection: Connection, source: random.Random, bits: int, entire: bool) -> Shape:
     """The shape on a line whose coordinates have about this many bits. With ``entire``, no pole is allowed."""
-    point: dict[str, Any] = {name: source.getrandbits(bits) for name in connection.matrices}
+    point: dict[str, Any] = {name: source.getrandbits(bits) if i else 0 for i, name in enumerate(connection.matrices)}
     direction = {name: source.getrandbits(bits) + 1 if i else 1 for i, name in enumerate(connection.matrices)}
     for name in connection.parameters():  # Far from the integers, at which more solutions appear.
         point[name] = fmpq(random_prime(source, bits + 3), random_prime(source, bits + 2))
     substitute, field = connection.line_map(point, direction), connection.field
     images = {pole: substitute(field.polynomial(pole.polynomial)).numerator for pole in connection.poles()}
-    if not all(image.subs({0: 0}) for image in images.values()):
+    if not all(images.values()):
         raise Unlucky
     modular = Scalars(random_prime(source))
     try:
         line = connection.on_line(point, direction)
-        shape = _bounds(line, Scalars(None) if proved else modular, entire)
+        shape = _bounds(line, modular, entire)
         shape = _attained(line, shape, modular) if shape.dimension else shape
     except (SingularPointError, ZeroDivisionError):
         raise Unlucky from None
@@ -64,20 +68,30 @@ def shape_of_solutions(connection: Connection, source: random.Random, bits: int,
     return shape._replace(valuations={pole: valuation for pole, valuation in valuations.items() if valuation})
 
 
-def _bounds(line: Connection, scalars: Scalars, entire: bool) -> Shape:
+def _bounds(line: Connection, modular: Scalars, entire: bool) -> Shape:
     """The bounds that the integer exponents at infinity and at each pole give."""
-    equation, places = _numeric(line, scalars), sorted(line.poles(), key=_degree)
+    places, cleared = list(line.poles()), line.cleared()
+    equations = {scalars: _numeric(cleared, scalars) for scalars in (RATIONALS, modular)}
+    product = prod((_univariate(line.field, place, modular) for place in places), start=modular.polynomial([1]))
+    if product.gcd(product.derivative()).degree():
+        raise Unlucky
+
+    def exponents(place: Factor | None, scalars: Scalars = RATIONALS) -> set[int]:
+        try:
+            return integer_exponents(equations[scalars], place and _univariate(line.field, place, scalars), scalars)
+        except Swollen:
+            return exponents(place, modular)
+
     valuations = {}
     with Progress("local exponents", len(places) + 1, "pole") as progress:
-        if not (at_infinity := integer_exponents(equation, None, scalars)):
+        if not (at_infinity := exponents(None)):
             return NO_SOLUTION
         for place in places:
             progress.advance()
-            exponents = integer_exponents(equation, _univariate(line.field, place, scalars), scalars)
-            if not (exponents := [exponent for exponent in exponents if exponent >= 0 or not entire]):
+            if not (allowed := [exponent for exponent in exponents(place) if exponent >= 0 or not entire]):
                 return NO_SOLUTION
-            valuations[place] = exponents[0]
-    degree = -at_infinity[0] - sum(valuation * _degree(place) for place, valuation in valuations.items())
+            valuations[place] = min(allowed)
+    degree = -min(at_infinity) - sum(valuation * _degree(place) for place, valuation in valuations.items())
     if degree > MAX_DEGREE:
         raise LimitError(
             f"the local exponents allow rational solutions with numerators of degree {degree}, and at most "
@@ -88,7 +102,9 @@ def _bounds(line: Connection, scalars: Scalars, entire: bool) -> Shape:
 
 def _attained(line: Connection, bounds: Shape, scalars: Scalars) -> Shape:
     """The shape of the solutions within the bounds. Modulo a prime their number can only grow."""
-    recurrence = Recurrence(_numeric(line.divided(bounds.valuations), scalars), scalars)
+    origin = line.regular_point()
+    shifted = line.divided(bounds.valuations).on_line(origin, {line.line: 1})
+    recurrence = Recurrence(_numeric(shifted.cleared(), scalars), scalars)
     initial = recurrence.polynomial_solutions(bounds.degree)
     if not initial.ncols():
         return NO_SOLUTION
@@ -96,7 +112,7 @@ def _attained(line: Connection, bounds: Shape, scalars: Scalars) -> Shape:
     common = reduce(lambda a, b: a.gcd(b), numerators)
     valuations, degree = dict(bounds.valuations), max(numerator.degree() for numerator in numerators)
     for place in valuations:
-        polynomial = _univariate(line.field, place, scalars)
+        polynomial = _univariate(line.field, place, scalars).compose(scalars.polynomial([origin[line.line], 1]))
         while common % polynomial == 0:
             common //= polynomial
             valuations[place] += 1
@@ -104,8 +120,8 @@ def _attained(line: Connection, bounds: Shape, scalars: Scalars) -> Shape:
     return Shape(initial.ncols(), valuations, degree)
 
 
-def _numeric(line: Connection, scalars: Scalars) -> Cleared:
-    return line.cleared().map(lambda coefficient: scalars.number(coefficient.constant_value()))
+def _numeric(equation: Cleared, scalars: Scalars) -> Cleared:
+    return equation.map(lambda coefficient: scalars.number(coefficient.constant_value()))
 
 
 def _degree(place: Factor) -> int:
@@ -115,6 +131,6 @@ def _degree(place: Factor) -> int:
 def _univariate(field: Field, place: Factor, scalars: Scalars) -> Any:
     rest = (0,) * (len(field.names) - 1)
     coefficients = [scalars.number(place.polynomial[power, *rest]) for power in range(_degree(place) + 1)]
-    if not coefficients[0] or not coefficients[-1]:
+    if not coefficients[-1]:
         raise Unlucky
     return scalars.polynomial(coefficients)

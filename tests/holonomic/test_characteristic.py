@@ -1,0 +1,57 @@
+import json
+from pathlib import Path
+
+import pytest
+import sympy
+
+from dmod import Ideal, Muirhead, WeylAlgebra
+
+CASES = json.loads((Path(__file__).parents[1] / "data" / "characteristic.json").read_text())
+
+
+def up_to_sign(polynomials):
+    return {frozenset([p, -p]) for p in map(sympy.sympify, polynomials)}
+
+
+@pytest.mark.parametrize("step", [1, -1], ids=["given", "reversed"])
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+def test_against_singular_and_macaulay2(case, step):
+    J = Ideal(WeylAlgebra(case["variables"][::step], case["parameters"]), case["generators"])
+    assert (J.dimension(), J.is_holonomic()) == (case["dimension"], case["holonomic"])
+    assert up_to_sign(J.singular_locus()) == up_to_sign(case["singular_locus"])
+
+
+def test_appendix_a_of_the_wishart_paper():
+    # Hashiguchi, Numata, Takayama and Takemura (2013) bound the characteristic variety by these three symbols.
+    symbols = y1, y2, dy1, dy2 = sympy.symbols("y1 y2 dy1 dy2")
+    J = Muirhead(2).ideal()
+    characteristic = sympy.groebner(J.characteristic_ideal(), *symbols, order="grevlex")
+    assert characteristic.contains((y1 - y2) * y1 * dy1**2)
+    assert characteristic.contains((y1 - y2) * y2 * dy2**2)
+    assert characteristic.contains(y1 * y2 * dy1**3 + 3 * y1 * y2 * dy1**2 * dy2 + y2**2 * dy2**2 * (3 * dy1 + dy2))
+    assert characteristic.contains(y2**2 * dy2**2 * (dy1 + dy2) ** 3)
+    assert not characteristic.contains(y1 * dy1**2)
+    assert (J.dimension(), J.is_holonomic()) == (2, True)
+    assert up_to_sign(J.singular_locus()) == up_to_sign([y1, y2, y1 - y2])
+
+
+def test_symbols_of_the_generators_do_not_suffice():
+    assert Ideal(WeylAlgebra("x y"), ["dx - y", "dy"]).characteristic_ideal() == [1]
+    assert Ideal(WeylAlgebra("x"), []).characteristic_ideal() == []
+
+
+def test_parameters_move_the_locus():
+    x, a = sympy.symbols("x a")
+    assert Ideal(WeylAlgebra("x", "a"), ["(a + 1)*(a*x - 1)*dx - 1"]).singular_locus() == [a * x - 1]
+
+
+def test_the_locus_lists_hypersurfaces_only():
+    assert Ideal(WeylAlgebra("x y"), ["x", "y"]).singular_locus() == []
+
+
+def test_other_algebras():
+    cusp = Ideal(WeylAlgebra("x y").rational(), ["dx + 3*x**2/(x**3 - y**2)", "dy - 2*y/(x**3 - y**2)"])
+    assert (cusp.dimension(), cusp.singular_locus()) == (2, [sympy.sympify("x**3 - y**2")])
+    assert Ideal(WeylAlgebra("x t").rational(), ["dt - dx**2"]).dimension() == 3
+    power = Ideal(WeylAlgebra("x", central="s"), ["x*dx - s"])
+    assert (power.is_holonomic(), power.characteristic_ideal()) == (True, [sympy.sympify("x*dx")])
