@@ -55,7 +55,7 @@ PAPER_GAUSS_BASIS = ("1/(z1 + z2*x1)", "1/(z1 + z2*x1) - 1/(z3 + z4*x1)")
 PAPER_3F2_BASIS = ((1, 0, 0, 0, 0), (0, 0, 1, 0, 0), (0, 1, 0, 0, 0))
 PAPER_QUADRIC_BASIS = ("1", "x2", "x2**2", "x1*x2")
 
-_MAX_SIZE = 30
+_MAX_SIZE = 15
 
 
 def paper_gauss() -> EulerIntegral:

@@ -9,13 +9,10 @@ from flint import fmpq_mpoly_ctx
 
 from dmod.errors import ResonanceError
 from dmod.exact._linear import Matrix, identity, inverse, multiply
-from dmod.gkz._border import border_matrices
+from dmod.gkz._border import FEW_VARIABLES, border_matrices
 from dmod.gkz._gauge import Row, TorusGauge
 from dmod.polyhedra._vectors import Vector
 from dmod.runtime._options import random_source
-
-# In more torus variables than these, a border basis takes the place of the Gröbner basis.
-_FEW_VARIABLES = 2
 
 
 class GaugedQuotient:
@@ -32,7 +29,7 @@ class GaugedQuotient:
     def __init__(self, gauge: TorusGauge, toric: Sequence[Vector], volume: int) -> None:
         self.gauge = gauge
         self.one: Row = identity(gauge.field, volume)[0]
-        find = border_matrices if len(gauge.names) > _FEW_VARIABLES else _groebner_matrices
+        find = border_matrices if len(gauge.names) > FEW_VARIABLES else _groebner_matrices
         self._matrices = find(gauge, toric, volume)  # of the y_i d/dy_i
         if self._matrices and len(self._matrices[0]) != volume:
             raise ResonanceError(

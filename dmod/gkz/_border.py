@@ -19,12 +19,16 @@ from dmod.gkz._binomials import split
 from dmod.gkz._gauge import Row, TorusGauge
 from dmod.polyhedra._vectors import Vector, add_multiple
 
+# In at most this many torus variables, a Gröbner basis does as well.
+FEW_VARIABLES = 2
+
 
 def border_matrices(gauge: TorusGauge, toric: Sequence[Vector], volume: int) -> list[Matrix]:
     """Return the matrices of the y_i d/dy_i in a basis of monomials in them, of which the first is 1.
 
     Each rule that is used lies in the ideal, so the monomials that are left span the quotient. The rank is at least the
-    volume, so if no more are left, as for every non-resonant beta, they are proved to be a basis.
+    volume, so if no more are left, as for every non-resonant beta, they are proved to be a basis. If more are left, they
+    are one with overwhelming probability: the matrices are integrable at a random point, and meet every toric rule.
     """
     field, count = gauge.field, len(gauge.names)
     directions = [tuple(int(i == n) for n in range(count)) for i in range(count)]
@@ -69,7 +73,7 @@ def _without_excess(gauge: TorusGauge, matrices: list[Matrix], toric: Sequence[V
         relation = next(filter(any, chain(consequences, _Relations(gauge, matrices).remaining(toric))), None)
         if relation is None:
             break
-        n = min((n for n in range(1, size) if relation[n]), key=lambda n: (len(relation[n].numerator), -n))
+        _, n = max((-len(entry.numerator), n) for n, entry in enumerate(relation) if n and entry)
         scale = -relation[n].inverse()
         relation = [entry * scale for entry in relation]
         projection = [row[:n] + row[n + 1 :] for row in identity(field, size)]

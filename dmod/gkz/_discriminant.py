@@ -1,4 +1,4 @@
-"""Whether a point lies on the principal A-determinant, the singular locus of a homogeneous system."""
+"""The symbols of the toric and Euler operators at a point: the principal A-determinant, and a bound on the rank."""
 
 from __future__ import annotations
 
@@ -15,20 +15,30 @@ from dmod.runtime._options import random_source
 from dmod.weyl._buchberger import Buchberger
 from dmod.weyl._orders import GREVLEX
 from dmod.weyl._ring import Ring
-from dmod.weyl._staircase import is_finite
+from dmod.weyl._staircase import count_standard, is_finite
 
 
 def is_degenerate(columns: Columns, toric: Sequence[Vector], z: Sequence[Any]) -> bool:
-    """Return whether the symbols of the toric and the Euler operators have a common zero besides 0, at rational z.
+    """Return whether the rational point z lies on the principal A-determinant of a homogeneous A.
 
     The test runs modulo a random prime of 62 bits. So False is proved, and True is overwhelmingly likely.
     """
+    return symbol_colength(columns, toric, z) is None
+
+
+def symbol_colength(columns: Columns, toric: Sequence[Vector], z: Sequence[Any]) -> int | None:
+    """Return the dimension of the quotient by the operators' principal symbols at z, modulo a prime; None if infinite.
+
+    It bounds the holonomic rank from above, for every beta. ``toric`` is the grevlex basis of the toric ideal.
+    """
     size = len(columns)
     prime = random_prime(random_source("the principal A-determinant"))
-    values = [nmod(residue(value, prime), prime) for value in z]
+    one = nmod(1, prime)
+    values = [one * residue(value, prime) for value in z]
     variables = [tuple(int(i == j) for i in range(size)) for j in range(size)]
     euler = [{xi: value * a for xi, value, a in zip(variables, values, row) if value * a} for row in zip(*columns)]
-    binomials = [{plus: nmod(1, prime), minus: nmod(-1, prime)} for plus, minus in map(split, toric)]
-    run = Buchberger([*filter(None, euler), *binomials], Ring(size), GREVLEX, (1,) * size)
+    symbols = [{plus: one} | ({minus: -one} if sum(minus) == sum(plus) else {}) for plus, minus in map(split, toric)]
+    run = Buchberger([*filter(None, euler), *symbols], Ring(size), GREVLEX, (1,) * size)
     run.complete(math.inf)
-    return not is_finite(run.leads(), size)
+    leads = run.leads()
+    return count_standard(leads, size) if is_finite(leads, size) else None

@@ -14,7 +14,7 @@ from dmod.exact._input import Scope, as_list, as_rows, integer, rational_number,
 from dmod.exact._substitution import Substitution
 from dmod.gkz._binomials import split
 from dmod.gkz._contiguity import StepUp
-from dmod.gkz._gauge import TorusGauge
+from dmod.gkz._rank import resonant_rank
 from dmod.gkz._toric import toric_moves
 from dmod.holonomic._ideal import Ideal
 from dmod.polyhedra._lattices import kernel_basis
@@ -107,7 +107,8 @@ class GKZ:
         """Return the holonomic rank.
 
         It is the volume if beta is not resonant or A is normal (Adolphson 1994). Otherwise it can be larger, and comes
-        from a Gröbner basis. It is 0 if beta lies outside the span of the columns.
+        from a Gröbner or border basis; that a border basis leaves no further relation is checked at a random point
+        modulo a prime. The rank is 0 if beta lies outside the span of the columns.
 
         >>> GKZ([[1, 1, 1, 1], [0, 1, 3, 4]], [1, 2]).rank()
         5
@@ -116,7 +117,7 @@ class GKZ:
             return 0
         if not self.is_resonant() or self.is_normal():
             return self.volume()
-        return len(TorusGauge(*self._independent_rows()).quotient(self._toric, self.volume()).exponents)
+        return resonant_rank(*self._independent_rows(), self._toric, self.volume())
 
     def facets(self) -> tuple[Vector, ...]:
         """Return the primitive integer inner normals of the facets of the cone over the columns.

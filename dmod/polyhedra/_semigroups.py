@@ -11,7 +11,7 @@ from dmod.polyhedra._triangulations import regular_triangulation
 from dmod.polyhedra._vectors import Columns, Vector, add_multiple, combine, dot, scaled_inverse
 from dmod.runtime._options import check_time
 
-MAX_POINTS = 500_000
+MAX_POINTS = 200_000
 
 
 class Semigroup:

@@ -65,7 +65,7 @@ def test_coefficients_at_which_the_standard_monomials_are_dependent(monkeypatch)
 
 @pytest.mark.parametrize("columns", [CURVE, [(1, 0), (1, 1), (1, 5), (1, 6)], CONIC, [(1, j) for j in range(5)]])
 def test_border_bases(columns, monkeypatch):
-    monkeypatch.setattr(_algorithm1_quotient, "_FEW_VARIABLES", 0)
+    monkeypatch.setattr(_algorithm1_quotient, "FEW_VARIABLES", 0)
     coefficients = [1, 2, 3, 5, 7, 11][: len(columns)]
     holes = [(1, 2)] if len(columns[0]) == 2 else []
     rows = assert_integration_by_parts(columns, 1, coefficients, [(0,) * len(columns[0]), *columns, *holes])
@@ -73,7 +73,7 @@ def test_border_bases(columns, monkeypatch):
 
 
 def test_a_border_basis_sees_the_rank_jump(monkeypatch):
-    monkeypatch.setattr(_algorithm1_quotient, "_FEW_VARIABLES", 0)
+    monkeypatch.setattr(_algorithm1_quotient, "FEW_VARIABLES", 0)
     with pytest.raises(ResonanceError, match="rank 5"):
         normal_forms(CURVE, 1, ["z", 2, 3, 5], [-1, -2], [(0, 0)])
 

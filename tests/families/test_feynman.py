@@ -31,7 +31,7 @@ def test_the_polynomials_are_those_of_an_electrical_network(edges):
 
     U, F = (f.subs(x) for f in FeynmanGraph(edges, dict(zip(vertices, ["-p - q", "p", "q"]))).symanzik())
     assert laplacian.det() * sympy.prod(x.values()) == U
-    assert F / U == sum(edge[2] ** 2 * value for edge, value in zip(edges, x.values())) - power
+    assert sum(edge[2] ** 2 * value for edge, value in zip(edges, x.values())) - power == F / U
 
 
 def test_the_normalisation_on_the_massless_bubble():

@@ -1,6 +1,7 @@
 import json
 import pickle
 from fractions import Fraction
+from itertools import combinations_with_replacement
 from pathlib import Path
 
 import numpy as np
@@ -177,3 +178,16 @@ def test_limits():
         GKZ([[1] * 201])
     with pytest.raises(LimitError, match="lower order"):
         GKZ(GAUSS).series(10**9)
+
+
+@pytest.mark.parametrize("degrees", [(0, 1, 4, 5), (0, 1, 3, 4, 5), (0, 1, 2, 5, 6), (0, 1, 300)])
+def test_the_rank_of_a_curve_jumps_by_one_at_the_holes_that_both_ends_fill(degrees):
+    """The theorem of Cattani, D'Andrea and Dickenstein (1999)."""
+
+    def sums(parts):
+        return {sum(chosen) for n in range(5) for chosen in combinations_with_replacement(parts, n)}
+
+    top = degrees[-1]
+    for b in range(5):
+        hole = b not in degrees and b in sums(degrees) and top - b in sums([top - e for e in degrees])
+        assert GKZ([[1] * len(degrees), degrees], [1, b]).rank() == top + hole
