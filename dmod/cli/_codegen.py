@@ -1,0 +1,67 @@
+"""``dmod codegen``"""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from dmod.cli._common import FORMATS, emit, read_text, write
+from dmod.cli._integral import _form, configure_integral, pfaffian_of
+from dmod.codegen._generate import LANGUAGES, generate
+from dmod.errors import InputError
+from dmod.euler import EulerIntegral
+from dmod.exact import RationalMatrix
+from dmod.formats._json_reader import from_json
+
+_LANGUAGE_OF_SUFFIX = {".py": "numpy", ".f90": "fortran", ".f95": "fortran", ".f03": "fortran", ".jl": "julia"}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    configure_integral(parser)
+    parser.epilog = (
+        f"{parser.epilog}\n\nThe input may also be a system, a matrix or an integral that was saved as JSON (.json),\n"
+        "or - to read one from standard input:\n    dmod pfaffian problem.toml --format json | dmod codegen -"
+    )
+    parser.add_argument("--directions", nargs="+", metavar="Z", help="the system's variables; default: all")
+    parser.add_argument("--language", choices=LANGUAGES, type=str.lower, help="default: by the name of FILE, else c")
+    parser.add_argument("--name", default="pfaffian", help="the function's name; default: %(default)s")
+    parser.add_argument("--arguments", nargs="+", metavar="SYMBOL", help="default: the variables, then the parameters")
+    parser.add_argument("--complex", action="store_true", help="compute with complex numbers")
+    parser.add_argument(
+        "--format",
+        choices=(*LANGUAGES, *FORMATS),
+        default="text",
+        metavar="FORMAT",
+        help=f"a language, or one of {', '.join(FORMATS[1:])} for the matrices in place of code",
+    )
+    parser.add_argument("-o", "--output", metavar="FILE", help="write the result to FILE, not to standard output")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    if arguments.language and arguments.format not in ("text", arguments.language):
+        raise InputError(f"--language {arguments.language} and --format {arguments.format} disagree; give one of them")
+    language = arguments.language or arguments.format
+    if language == "text":
+        language = _LANGUAGE_OF_SUFFIX.get(Path(arguments.output or "").suffix.lower(), "c")
+    if language not in LANGUAGES:
+        emit(_source(arguments), arguments)
+        return
+    generate(RationalMatrix([]), language, arguments.name)  # A bad name should fail before the long work.
+    order = arguments.arguments and " ".join(arguments.arguments)
+    write(generate(_source(arguments), language, arguments.name, order, arguments.complex), arguments)
+
+
+def _source(arguments: argparse.Namespace) -> Any:
+    path = arguments.input[0]
+    if len(arguments.input) > 1 or not (path == "-" or path.lower().endswith(".json")):
+        return pfaffian_of(arguments)
+    saved = from_json(read_text(path), "standard input" if path == "-" else path)
+    is_integral = isinstance(saved, EulerIntegral)
+    for option in ("over", "gamma", "c", *(() if is_integral else ("basis", "directions"))):
+        if getattr(arguments, option):
+            raise InputError(f"--{option} does not apply to a saved {type(saved).__name__}")
+    if not is_integral:
+        return saved
+    basis = arguments.basis and list(map(_form, arguments.basis))
+    return saved.pfaffian(basis, arguments.directions and " ".join(arguments.directions))

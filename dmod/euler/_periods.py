@@ -1,0 +1,93 @@
+"""The integrals of forms over the positive orthant, which are starting values for a Pfaffian system."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from flint import fmpq, fmpq_mpoly_ctx
+
+from dmod.errors import InputError, LimitError, SingularPointError
+from dmod.euler._forms import Form, default_basis, read_forms
+from dmod.euler._periods_contiguity import Gaussian, NumericIntegrand
+from dmod.euler._periods_quadrature import integrate
+from dmod.euler._periods_zeros import require_no_zero
+from dmod.exact._complex import ComplexNumber, in_gaussian_rationals
+from dmod.exact._field import RationalFunction
+from dmod.exact._input import Scope, require_known
+from dmod.exact._text import abbreviated
+
+if TYPE_CHECKING:
+    from dmod.euler._integral import EulerIntegral
+
+MAX_VARIABLES = 4
+
+_ROUNDING = 2e-15
+_TOLERATED_ERROR = 1e-9
+
+
+def periods(integral: EulerIntegral, point: Any, basis: Any) -> np.ndarray:
+    """Make each form's integral converge by contiguity, then integrate over the sectors of the Newton polytope."""
+    symbolic = integral._integrand
+    if len(symbolic.variables) > MAX_VARIABLES:
+        raise LimitError(
+            f"periods integrates over at most {MAX_VARIABLES} variables, not {len(symbolic.variables)}; "
+            "take starting values from GKZ.series"
+        )
+    values = _read_point(integral, point)
+    forms = read_forms(symbolic, default_basis(symbolic) if basis is None else basis, integral._fixed)
+    if not forms:
+        return np.zeros(0)
+    k = symbolic.cayley.k
+    blocks: list[dict[tuple[int, ...], Gaussian]] = [{} for _ in range(k)]
+    for column, coefficient in zip(symbolic.cayley.columns, symbolic.coefficients):
+        blocks[column.index(1)][column[k:]] = _value(coefficient, values)
+    integrand = NumericIntegrand(blocks, [_value(exponent, values) for exponent in symbolic.delta], symbolic.variables)
+    for l, h in enumerate(symbolic.polynomials):
+        require_no_zero(integrand, l, abbreviated(h))
+    convergent = [integrand.continued(_terms(form, values), str(form)) for form in forms]
+    result, sizes = integrate(integrand, convergent)
+    if not np.isfinite(result).all():
+        raise LimitError("an integral is too large for a double; choose smaller exponents, or rescale the polynomials")
+    for form, value, error in zip(forms, result, _ROUNDING * sizes):
+        if error > _TOLERATED_ERROR * abs(value):
+            message = f"the integral of the form {form} nearly cancels: it is {abs(value):.0e}, to within {error:.0e}"
+            warnings.warn(message, RuntimeWarning, stacklevel=3)
+    return result.real.copy() if integrand.is_real and all(value.is_real for value in values.values()) else result
+
+
+def _read_point(integral: EulerIntegral, point: Any) -> dict[str, ComplexNumber]:
+    given, names = Scope().mapping(point, "the point"), integral._integrand.field.names
+    require_known(
+        [name for name in given if name not in integral._fixed], names, "integral's directions and parameters"
+    )
+    if missing := [name for name in names if name not in given]:
+        raise InputError(f"a point gives a value to every symbol, and this one has none for {', '.join(missing)}")
+    return {name: ComplexNumber.read(given[name], f"the value of {name}") for name in names}
+
+
+def _terms(form: Form, values: Mapping[str, ComplexNumber]) -> dict[tuple[int, ...], Gaussian]:
+    return {q: _value(coefficient, values) for q, coefficient in form.terms.items()}
+
+
+def _value(function: RationalFunction, values: Mapping[str, ComplexNumber]) -> Gaussian:
+    context = fmpq_mpoly_ctx.get(("i",), "lex")
+    point = [values[name].real + values[name].imag * context.gen(0) for name in function.field.names]
+
+    def evaluated(polynomial: Any) -> Gaussian:
+        if polynomial.is_constant():
+            return Gaussian(polynomial.leading_coefficient() if polynomial else fmpq(0))
+        return Gaussian(*(part(0) for part in in_gaussian_rationals(polynomial.compose(*point, ctx=context))))
+
+    result = evaluated(function.numerator)
+    for factor, power in function.sorted_poles():
+        if not (divisor := evaluated(factor.polynomial)):
+            raise SingularPointError(
+                f"the denominator's factor {abbreviated(function.factor_text(factor))} vanishes at this point; "
+                "choose values off this pole"
+            )
+        for _ in range(power):
+            result *= divisor.inverse()
+    return result

@@ -1,0 +1,115 @@
+"""Objects as LaTeX for a display with amsmath. Unlike the rendering in a notebook, it is never a summary."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import Any
+
+from dmod.connection import PfaffianSystem
+from dmod.euler import EulerIntegral
+from dmod.exact import RationalMatrix
+from dmod.exact._ascii import transliterated
+from dmod.exact._field import RationalFunction
+from dmod.exact._text import common_denominator
+from dmod.holonomic import Ideal
+from dmod.runtime._options import check_time
+from dmod.weyl import Operator
+from dmod.weyl._printing import _descending, _sum, _term
+
+_MAX_MATRIX_COLUMNS = 10  # amsmath's default
+
+
+def to_latex(value: Any) -> str:
+    """``value`` is a result of ``normalised``."""
+    if isinstance(value, list):
+        return rf"\left\{{{_listed(value)}\right\}}"
+    if isinstance(value, Ideal):
+        return rf"\left\langle {_listed(value.generators) or 0} \right\rangle"
+    if isinstance(value, PfaffianSystem):
+        lines = (rf"\frac{{\partial F}}{{\partial {_name(z)}}} &= {_matrix(P)} F" for z, P in value._matrices.items())
+        return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
+    if isinstance(value, RationalMatrix):
+        return _matrix(value)
+    if isinstance(value, Operator):
+        return _operator(value)
+    if isinstance(value, EulerIntegral):
+        return _integral(value)
+    return _function(value) if isinstance(value, RationalFunction) else r"\infty"
+
+
+def _listed(values: Iterable[Any]) -> str:
+    return r",\; ".join(map(to_latex, values))
+
+
+def _matrix(matrix: RationalMatrix) -> str:
+    rows = " \\\\\n".join(" & ".join(map(_function, row)) for row in matrix._rows)
+    if matrix.shape[1] <= _MAX_MATRIX_COLUMNS:
+        return f"\\begin{{pmatrix}}\n{rows}\n\\end{{pmatrix}}"
+    return _bracketed(f"\\begin{{array}}{{{'c' * matrix.shape[1]}}}\n{rows}\n\\end{{array}}")
+
+
+def _operator(operator: Operator) -> str:
+    algebra = operator.algebra
+    derivatives = {"d" + name: rf"\partial_{{{_name(name)}}}" for name in algebra._names}
+    names = [derivatives.get(slot) or _name(slot) for slot in algebra._slots]
+    parts = []
+    for exponent, c in _descending(operator._terms):
+        value, monomial = algebra._function(c), _monomial(names, exponent)
+        is_sum = len(value.numerator) > 1 and not value.poles
+        parts.append(_term(_bracketed(_function(value)) if is_sum and monomial else _function(value), monomial, " "))
+    return _sum(parts)
+
+
+def _integral(integral: EulerIntegral) -> str:
+    integrand = integral._integrand
+    k, variables = integrand.cayley.k, [_name(name) for name in integrand.variables]
+    powers = [f"{_bracketed(_function(h))}^{{{_function(-g)}}}" for h, g in zip(integrand.polynomials, integrand.delta)]
+    powers += [f"{_base(x)}^{{{_function(c)}}}" for x, c in zip(variables, integrand.delta[k:])]
+    measure = r" \wedge ".join(rf"\frac{{d{{{x}}}}}{{{x}}}" for x in variables)
+    return rf"\int {' '.join(powers)} \, {measure}"
+
+
+def _function(value: RationalFunction) -> str:
+    check_time()
+    names = [_name(name) for name in value.field.names]
+    if not value.poles:
+        return _polynomial(value.numerator, names)
+    scale = common_denominator(value.numerator)
+    sign = -1 if value.numerator.leading_coefficient() < 0 else 1
+    below = [str(scale)] if scale != 1 else []
+    for factor, power in value.sorted_poles():
+        text = _polynomial(factor.polynomial, names)
+        is_alone = scale == 1 and power == 1 and len(value.poles) == 1
+        text = text if is_alone or len(factor.polynomial) == 1 else _bracketed(text)
+        below.append(text if power == 1 else f"{_base(text)}^{{{power}}}")
+    above = _polynomial(value.numerator * (sign * scale), names)
+    return "-" * (sign < 0) + rf"\frac{{{above}}}{{{' '.join(below)}}}"
+
+
+def _polynomial(polynomial: Any, names: Sequence[str]) -> str:
+    return _sum([_term(_number(c), _monomial(names, exponent), " ") for exponent, c in polynomial.terms()])
+
+
+def _number(value: Any) -> str:
+    return str(value) if value.q == 1 else "-" * (value < 0) + rf"\frac{{{abs(value.p)}}}{{{value.q}}}"
+
+
+def _monomial(names: Sequence[str], exponent: Sequence[int]) -> str:
+    return " ".join(name if k == 1 else f"{_base(name)}^{{{k}}}" for name, k in zip(names, exponent) if k)
+
+
+def _base(text: str) -> str:
+    """A name with a superscript of its own takes a power only in braces."""
+    return f"{{{text}}}" if "^" in text and not text.endswith(r"\right)") else text
+
+
+def _bracketed(text: str) -> str:
+    return rf"\left({text}\right)"
+
+
+@lru_cache(maxsize=4096)
+def _name(name: str) -> str:
+    import sympy
+
+    return str(sympy.latex(sympy.Symbol(name if name.isascii() else transliterated(name))))

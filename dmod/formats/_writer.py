@@ -1,0 +1,270 @@
+"""Objects as text for Mathematica, Maple, Macaulay2, Singular and Asir."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import reduce
+from typing import Any
+
+from dmod.connection import PfaffianSystem
+from dmod.errors import InputError
+from dmod.euler import EulerIntegral
+from dmod.exact import RationalMatrix
+from dmod.exact._field import RationalFunction, natural_order
+from dmod.exact._text import fraction_text
+from dmod.formats._dialects import ASIR, IDEAL_NOTE, INTEGRAL_NOTE, MACAULAY2, MAPLE, SINGULAR, SYSTEM_NOTE, Dialect
+from dmod.formats._renaming import Renaming
+from dmod.formats._values import leaves
+from dmod.holonomic import Ideal
+from dmod.runtime._options import check_time
+from dmod.weyl import Operator, WeylAlgebra
+from dmod.weyl._printing import _descending, _sum, _term
+
+_LINE = 100
+
+
+def write(value: Any, dialect: Dialect) -> str:
+    """``value`` is a result of ``normalised``."""
+    notes = []
+    if isinstance(value, EulerIntegral):
+        notes = [INTEGRAL_NOTE]
+        integrand, k = value._integrand, value._integrand.cayley.k
+        variables = [integrand.wide.generator(name) for name in integrand.variables]
+        value = [list(integrand.polynomials), variables, list(integrand.delta[:k]), list(integrand.delta[k:])]
+    if isinstance(value, list) and any(
+        isinstance(item, EulerIntegral | PfaffianSystem | Ideal) for item in leaves(value)
+    ):
+        raise InputError(f"integrals, systems and ideals are written to {dialect.name} one at a time, not in a list")
+    writer = {MACAULAY2: _Macaulay2, SINGULAR: _Singular}.get(dialect, _Writer)(value, dialect)
+    body = writer.body(value)
+    return "\n".join([*map(dialect.comment.format, notes + writer.notes + writer.renaming.comments()), *body])
+
+
+class _Writer:
+    """Bare expressions. The systems that need a ring declared are subclasses."""
+
+    def __init__(self, value: Any, dialect: Dialect) -> None:
+        self.dialect = dialect
+        self.notes: list[str] = []
+        algebras = [item.algebra for item in leaves(value) if isinstance(item, Operator | Ideal)]
+        self.algebra = reduce(WeylAlgebra._joined, algebras) if algebras else None
+        others = natural_order(name for item in leaves(value) for f in _functions(item) for name in f.used_names())
+        self.variables = self.algebra._names if self.algebra else ()
+        self.central = self.algebra._central_names if self.algebra else ()
+        if self.algebra and others:
+            raise InputError("a list is written with operators alone, or with no operators")
+        self.parameters = self.algebra._parameter_names if self.algebra else others
+        if isinstance(value, PfaffianSystem):
+            self.parameters = value._field.names
+        self.renaming = Renaming(dialect, self.variables + self.parameters + self.central, self.variables)
+
+    def body(self, value: Any) -> list[str]:
+        if isinstance(value, PfaffianSystem):
+            return self.system(value)
+        if isinstance(value, Ideal):
+            self.describe_ideal()
+        return [self.expression(value)]
+
+    def describe_ideal(self) -> None:
+        """A list alone would not tell that it is an ideal, nor of which algebra."""
+        assert self.algebra is not None
+        roles = {"variables": self.variables, "parameters": self.parameters, "central": self.central}
+        parts = [f"{role} {self.listed(names)}" for role, names in roles.items() if names]
+        self.notes.append("; ".join([IDEAL_NOTE, *parts, *["rational coefficients"] * self.algebra._is_rational]))
+
+    def system(self, system: PfaffianSystem) -> list[str]:
+        if not system._matrices:
+            raise InputError("this system has no variable, so it has no matrix to write; use the format json")
+        lines = []
+        for name, matrix in system._matrices.items():
+            identifier = self.renaming.identifiers[name]
+            lines += [
+                self.dialect.comment.format(SYSTEM_NOTE.format(identifier)),
+                self.named_matrix(f"P{identifier}", matrix),
+            ]
+        return lines
+
+    def named_matrix(self, wish: str, matrix: RationalMatrix) -> str:
+        return self.matrix(matrix) + {MAPLE: ";", ASIR: ";"}.get(self.dialect, "")
+
+    def listed(self, names: Iterable[str]) -> str:
+        return ", ".join(self.renaming.identifiers[name] for name in names)
+
+    def expression(self, value: Any) -> str:
+        if isinstance(value, list):
+            return self.dialect.brackets.format(_joined(map(self.expression, value)))
+        if isinstance(value, Ideal):
+            return self.expression(list(value.generators))
+        if isinstance(value, Operator):
+            return self.operator(value)
+        if isinstance(value, RationalMatrix):
+            return self.matrix(value)
+        return self.function(value) if isinstance(value, RationalFunction) else self.dialect.infinity
+
+    def matrix(self, matrix: RationalMatrix) -> str:
+        rows = self.expression([list(row) for row in matrix._rows])
+        return f"Matrix({rows})" if self.dialect is MAPLE else rows
+
+    def function(self, value: RationalFunction) -> str:
+        check_time()
+        names = [self.renaming.identifiers.get(name, name) for name in value.field.names]
+        poles = [(factor.polynomial, power) for factor, power in value.sorted_poles()]
+        return fraction_text(value.numerator, poles, names).replace("**", "^")
+
+    def operator(self, operator: Operator) -> str:
+        algebra, identifiers = operator.algebra, self.renaming.identifiers
+        parts = []
+        for exponent, c in _descending(operator._terms):
+            monomial = "*".join(
+                identifiers[x] + (f"^{k}" if k > 1 else "") for x, k in zip(algebra._slots, exponent) if k
+            )
+            value = algebra._function(c)
+            parts.append(_term(self.coefficient(value, bool(monomial)), monomial, "*"))
+        return _sum(parts)
+
+    def coefficient(self, value: RationalFunction, is_followed: bool) -> str:
+        text = self.function(value)
+        return f"({text})" if value.poles or (len(value.numerator) > 1 and is_followed) else text
+
+
+class _Script(_Writer):
+    """The part that Macaulay2 and Singular share: their Weyl algebras have polynomial coefficients."""
+
+    def body(self, value: Any) -> list[str]:
+        functions = [f for item in leaves(value) for f in _functions(item)]
+        # A polynomial ring serves better than its fractions where it suffices: a b-function can be factored there.
+        self.is_polynomial = not (self.algebra or isinstance(value, PfaffianSystem) or any(f.poles for f in functions))
+        lines = self.declaration()
+        if isinstance(value, PfaffianSystem):
+            return lines + self.system(value)
+        if isinstance(value, Ideal) and value.algebra._is_rational:
+            self.describe_ideal()
+        if isinstance(value, Operator) and self.has_poles(value):
+            raise InputError(
+                f"{self.dialect.name}'s Weyl algebras have no variable in a denominator; "
+                "multiply the operator by its denominator, or write Ideal(algebra, [operator]), which is cleared"
+            )
+        return lines + self.assignment(value)
+
+    def has_poles(self, operator: Operator) -> bool:
+        symbol = operator._symbol()
+        return any(symbol.field.polynomial(f.polynomial).used_names() & set(self.variables) for f in symbol.poles)
+
+    def operator(self, operator: Operator) -> str:
+        if self.has_poles(operator):
+            if (note := "denominators are cleared, by multiplying from the left") not in self.notes:
+                self.notes.append(note)
+            operator = operator._cleared()
+        return super().operator(operator.algebra.polynomial()(operator))
+
+    def generators(self) -> str:
+        return self.listed([*self.variables, *("d" + name for name in self.variables), *self.central])
+
+    def declaration(self) -> list[str]:
+        raise NotImplementedError
+
+    def assignment(self, value: Any) -> list[str]:
+        raise NotImplementedError
+
+
+class _Macaulay2(_Script):
+    def declaration(self) -> list[str]:
+        field = f"QQ[{self.listed(self.parameters)}]" if self.parameters else "QQ"
+        if self.parameters and not self.is_polynomial:
+            field = f"frac({field})"
+        self.ring = self.renaming.fresh("D" if self.algebra else "K") if self.algebra or self.parameters else "QQ"
+        if not self.algebra:
+            return [f"{self.ring} = {field};"] if self.parameters else []
+        pairs = ", ".join(f"{self.listed([name])} => {self.listed(['d' + name])}" for name in self.variables)
+        options = ", ".join(filter(None, [self.generators(), f"WeylAlgebra => {{{pairs}}}"]))
+        return [f"{self.ring} = {f'({field})' if self.parameters else field}[{options}];"]
+
+    def assignment(self, value: Any) -> list[str]:
+        if isinstance(value, Ideal):
+            generators = _joined(map(self.expression, value.generators)) or self.promoted("0")
+            return [f"{self.renaming.fresh('J')} = ideal({generators})"]
+        stem = (
+            "P"
+            if isinstance(value, Operator)
+            else "M"
+            if isinstance(value, RationalMatrix)
+            else "L"
+            if isinstance(value, list)
+            else "f"
+        )
+        return [f"{self.renaming.fresh(stem)} = {self.expression(value)}"]
+
+    def operator(self, operator: Operator) -> str:
+        text = super().operator(operator)
+        is_scalar = not operator._cleared()._symbol().used_names() - set(self.parameters)
+        return self.promoted(text) if is_scalar else text
+
+    def promoted(self, text: str) -> str:
+        """A coefficient alone would not be an element of the ring."""
+        return f"promote({text}, {self.ring})"
+
+    def coefficient(self, value: RationalFunction, is_followed: bool) -> str:
+        text = self.function(value)
+        return f"({text})" if "/" in text or len(value.numerator) > 1 else text
+
+    def matrix(self, matrix: RationalMatrix) -> str:
+        height, width = matrix.shape
+        return "matrix" + super().matrix(matrix) if height else f"map({self.ring}^0, {self.ring}^{width}, 0)"
+
+    def named_matrix(self, wish: str, matrix: RationalMatrix) -> str:
+        return f"{self.renaming.fresh(wish)} = {self.matrix(matrix)};"
+
+
+class _Singular(_Script):
+    def declaration(self) -> list[str]:
+        parameters, generators = self.listed(self.parameters), self.generators()
+        if self.is_polynomial:
+            parameters, generators = "", parameters
+        field = f"(0, {parameters})" if parameters else "0"
+        lines = [f"ring {self.renaming.fresh('r')} = {field}, ({generators or self.renaming.fresh('t')}), dp;"]
+        if not self.variables:
+            return lines
+        ring, n = self.renaming.fresh("D"), len(self.variables)
+        if not self.central:
+            return ['LIB "nctools.lib";', *lines, f"def {ring} = Weyl(); setring {ring};"]
+        C, size = self.renaming.fresh("C"), 2 * n + len(self.central)
+        relations = " ".join(f"{C}[{i}, {n + i}] = 1;" for i in range(1, n + 1))
+        return [*lines, f"matrix {C}[{size}][{size}]; {relations}", f"def {ring} = nc_algebra(1, {C}); setring {ring};"]
+
+    def assignment(self, value: Any) -> list[str]:
+        if isinstance(value, RationalMatrix):
+            return [self.named_matrix("M", value)]
+        if isinstance(value, Ideal):
+            return [f"ideal {self.renaming.fresh('J')} = {_joined(map(self.expression, value.generators)) or 0};"]
+        kind, stem = (
+            ("list", "L")
+            if isinstance(value, list)
+            else ("string", "f")
+            if isinstance(value, float)
+            else ("poly", "P" if self.algebra else "f")
+        )
+        return [f"{kind} {self.renaming.fresh(stem)} = {self.expression(value)};"]
+
+    def matrix(self, matrix: RationalMatrix) -> str:
+        height, width = self.shape(matrix)
+        return f"matrix(ideal({_joined(map(self.function, matrix._entries()))}), {height}, {width})"
+
+    def named_matrix(self, wish: str, matrix: RationalMatrix) -> str:
+        height, width = self.shape(matrix)
+        rows = _joined(", ".join(map(self.function, row)) for row in matrix._rows)
+        return f"matrix {self.renaming.fresh(wish)}[{height}][{width}] = {rows};"
+
+    @staticmethod
+    def shape(matrix: RationalMatrix) -> tuple[int, int]:
+        if not all(matrix.shape):
+            raise InputError("Singular has no matrix without entries; use another format")
+        return matrix.shape
+
+
+def _functions(value: Any) -> Iterable[RationalFunction]:
+    return value._entries() if isinstance(value, RationalMatrix) else [value] * isinstance(value, RationalFunction)
+
+
+def _joined(items: Iterable[str]) -> str:
+    texts = list(items)
+    return (", " if sum(map(len, texts)) < _LINE else ",\n  ").join(texts)
