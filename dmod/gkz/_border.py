@@ -27,8 +27,8 @@ def border_matrices(gauge: TorusGauge, toric: Sequence[Vector], volume: int) -> 
     """Return the matrices of the y_i d/dy_i in a basis of monomials in them, of which the first is 1.
 
     Each rule that is used lies in the ideal, so the monomials that are left span the quotient. The rank is at least the
-    volume, so if no more are left, as for every non-resonant beta, they are proved to be a basis. If more are left, they
-    are one with overwhelming probability: the matrices are integrable at a random point, and meet every toric rule.
+    volume, so if no more are left, as for every non-resonant beta, they are proved to be a basis. If more are left,
+    that is overwhelmingly likely: the matrices meet the toric operators, and are integrable at a random point.
     """
     field, count = gauge.field, len(gauge.names)
     directions = [tuple(int(i == n) for n in range(count)) for i in range(count)]
