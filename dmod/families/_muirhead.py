@@ -127,7 +127,7 @@ class Muirhead:
         return PfaffianSystem._of(a.field, dict(zip(_names(self._m), square_free_matrices(y, a, c))), len(basis), basis)
 
     def diagonal(self, blocks: Any = None) -> PfaffianSystem:
-        """Return a system whose component 0 is F with y1 repeated ``blocks[0]`` times, y2 ``blocks[1]`` times, and so on.
+        """Return a system whose component 0 is F with y1 repeated ``blocks[0]`` times, y2 ``blocks[1]`` times, etc.
 
         Its rank is the product of the (size + 1). F belongs to the solution that is (1, ..., 1) at the origin.
 

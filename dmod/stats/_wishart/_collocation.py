@@ -94,7 +94,7 @@ class BandedSolver:
         # Rows of one size keep the pivoting from mixing stiff states into the others.
         scale = 1 / (np.abs(diagonal) + STAGES / step.length)
 
-        width = max(int(np.abs(rows - columns).max()) * STAGES, STAGES - 1)
+        width = max(int(np.abs(rows - columns).max(initial=0)) * STAGES, STAGES - 1)
         band = np.zeros((end - first, STAGES, 3 * width + 1))
         node = np.arange(STAGES)
         band[:, node, 2 * width + node[:, None] - node] = scale[:, :, None] * (DERIVATIVE[1:, 1:] / step.length)

@@ -165,8 +165,8 @@ class LogDensity:
 def _end_of_series(lattice: Lattice, df: float, beta: np.ndarray) -> tuple[float, float]:
     """Return the x at which the implicit steps take over, and about how many terms the series needs there.
 
-    A term is far cheaper than a sweep, and sweeps converge slowest near 0, so all but a small lattice follow the series far.
-    An eigenvalue adds terms only once x beta passes about (n - m)/2.
+    A term is far cheaper than a sweep, and sweeps converge slowest near 0, so the series goes far unless the lattice
+    is small. An eigenvalue adds terms only once x beta passes about (n - m)/2.
     """
     m = lattice.m
     if is_small(lattice):

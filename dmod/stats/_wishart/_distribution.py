@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import numbers
 from typing import Any
 
 import numpy as np
@@ -27,7 +26,7 @@ class WishartLargestRoot:
 
     With m the dimension, n = df and Sigma the scale,
 
-        P(l1 < x) = C exp(-x tr(Sigma^-1)/2) x^(n m/2) 1F1((m + 1)/2; (n + m + 1)/2; x Sigma^-1/2).
+        P(l1 < x) = C exp(-x tr B) x^(n m/2) 1F1((m + 1)/2; (n + m + 1)/2; x B),   where B is the inverse of 2 Sigma.
 
     Probabilities, densities and quantiles have 10 correct digits, relative, in both tails. The first call integrates
     the differential equation of 1F1 once, and later calls reuse that pass.
@@ -60,7 +59,7 @@ class WishartLargestRoot:
             raise LimitError(f"df must lie between {_DF_RANGE[0]:g} and {_DF_RANGE[1]:g}, not {self._df:g}")
         if not self._eigenvalues[-1] / _MAX_SPREAD <= self._eigenvalues[0] <= self._eigenvalues[-1] < math.inf:
             raise LimitError(
-                f"the eigenvalues of the scale may differ by a factor of {_MAX_SPREAD:g} at most; leave out the tiny ones"
+                f"the eigenvalues of the scale may differ by a factor of {_MAX_SPREAD:g} at most; drop the tiny ones"
             )
         require_feasible(group(self._eigenvalues)[1])
         self._solved: Tails | None = None
@@ -154,7 +153,7 @@ class WishartLargestRoot:
 
         Args:
             size: A count or a shape. By default one number is returned.
-            random_state: A seed, a NumPy ``Generator`` or a ``RandomState``. None means NumPy's global state, as in SciPy.
+            random_state: A seed, a NumPy ``Generator`` or a ``RandomState``. None means NumPy's global state.
         """
         shape, source = _shape(size), _generator(random_state)
         m, rank = self.dim, min(self.dim, math.ceil(self._df))
@@ -244,7 +243,7 @@ def _log_and_complement(q: Any) -> tuple[np.ndarray, np.ndarray]:
 
 def _shape(size: Any) -> tuple[int, ...]:
     shape = () if size is None else tuple(size) if isinstance(size, tuple | list) else (size,)
-    if not all(isinstance(n, numbers.Integral) and not isinstance(n, bool) and n >= 0 for n in shape):
+    if not all(isinstance(n, int | np.integer) and not isinstance(n, bool) and n >= 0 for n in shape):
         raise InputError(f"size must be a count or a tuple of counts, not {abbreviated(size)}")
     if math.prod(max(int(n), 1) for n in shape) > _MAX_SAMPLES:
         raise LimitError(f"at most {_MAX_SAMPLES:,} samples can be drawn in one call")

@@ -4,7 +4,7 @@
 first makes the trace non-negative. Then the first of these that applies gives the value:
 
 1. the series in floats, if the same series of absolute values shows that rounding cannot spoil it;
-2. implicit steps along the ray, if no rate of the walk is negative;
+2. implicit steps along the ray, if no rate of the walk is negative on one side of Kummer's relation;
 3. the series in ball arithmetic, at a precision that is raised until the ball is small.
 """
 
@@ -40,12 +40,20 @@ class _Value(NamedTuple):
 
 
 class _Problem(NamedTuple):
-    """1F1(a; c; y), with one entry of y for each block of the lattice."""
+    """exp(log_factor) 1F1(a; c; y), with one entry of y for each block of the lattice."""
 
     a: Fraction
     c: Fraction
     y: np.ndarray
     lattice: Lattice
+    log_factor: Fraction = Fraction()
+
+    def trace(self) -> Fraction:
+        return sum((Fraction(value) * size for value, size in zip(self.y, self.lattice.sizes)), Fraction())
+
+    def mirrored(self) -> _Problem:
+        """Return the same number by Kummer's relation, 1F1(a; c; y) = exp(tr y) 1F1(c - a; c; -y)."""
+        return _Problem(self.c - self.a, self.c, -self.y, self.lattice, self.log_factor + self.trace())
 
     @property
     def degree(self) -> int | None:
@@ -128,15 +136,13 @@ def _evaluate(a: Any, c: Any, y: Any) -> _Value:
                 f"1F1 of {len(eigenvalues)} non-zero eigenvalues has a pole at c = {c}: none of c, c - 1/2, ..., "
                 "c - (m - 1)/2 may be zero or a negative integer"
             )
-    trace = sum(map(Fraction, eigenvalues), Fraction())
     if not len(eigenvalues) or a in (0, c):
-        return _Value(1, trace if a else Fraction())
+        return _Value(1, Fraction(math.fsum(eigenvalues) if a else 0))
     values, sizes = group(eigenvalues)
     require_feasible(sizes)
-    if _ends_series(a) or (trace >= 0 and not _ends_series(c - a)):
-        return _solve(_Problem(a, c, values, Lattice(sizes)))
-    value = _solve(_Problem(c - a, c, -values, Lattice(sizes)))  # Kummer's relation, (3) in the paper
-    return _Value(value.sign, value.log + trace)
+    problem = _Problem(a, c, values, Lattice(sizes))
+    is_better_mirrored = not _ends_series(a) and (_ends_series(c - a) or problem.trace() < 0)
+    return _solve(problem.mirrored() if is_better_mirrored else problem)
 
 
 def _ends_series(parameter: Fraction) -> bool:
@@ -144,13 +150,13 @@ def _ends_series(parameter: Fraction) -> bool:
 
 
 def _solve(problem: _Problem) -> _Value:
-    terms = problem.expected_terms()
-    limit = _TERMS_WORTH_A_WALK + 3 * problem.lattice.m**2 if problem.has_positive_rates else _MAX_TERMS
-    if terms <= limit and problem.degree is None and (value := _by_series(problem)):
+    walkable = [form for form in (problem, problem.mirrored()) if form.has_positive_rates]
+    limit = _TERMS_WORTH_A_WALK + 3 * problem.lattice.m**2 if walkable else _MAX_TERMS
+    if problem.expected_terms() <= limit and problem.degree is None and (value := _by_series(problem)):
         return value
     bits = 96 + 2 * int(np.maximum(-problem.y, 0) @ problem.lattice.sizes) * (problem.degree is None)
-    if problem.has_positive_rates and _ball_work(problem, bits) > _QUICK_BALL_WORK:
-        return _by_walk(problem)
+    if walkable and _ball_work(problem, bits) > _QUICK_BALL_WORK:
+        return _by_walk(walkable[0])
     return _by_balls(problem, bits)
 
 
@@ -176,21 +182,21 @@ def _by_series(problem: _Problem) -> _Value | None:
                 return None
     exponent = int(series.exponents[-1])
     log = math.log1p(terms[1:].sum()) if exponent == 0 and total > 0.5 else math.log(abs(total))
-    return _Value(1 if total > 0 else -1, Fraction(log) + exponent * _LOG_2)
+    return _Value(1 if total > 0 else -1, problem.log_factor + Fraction(log) + exponent * _LOG_2)
 
 
 def _by_walk(problem: _Problem) -> _Value:
     """Sum the series near 0, where it cannot cancel, and follow the ray from there."""
-    a, c, y, lattice = problem
+    a, c, y, lattice, log = problem
     t = min(-math.log(np.abs(y) @ lattice.sizes), -1.0)
     series = sum_series(lattice, recurrence(lattice, float(a - 1), float(c - 1), list(math.exp(t) * y)), 20)
     walk = Walk(lattice, float(a - 1), float(c - a), y, bottom=0)
     position = walk.start(t, series)
-    log = Fraction(math.log(series.full.sum()))
+    log += Fraction(math.log(series.full.sum()))
     with Progress("along the ray", 100, "%") as progress:
         while position.t < 0:
             stretch, following = walk.step(position, -position.t)
-            log += Fraction(stretch.log_growth(stretch.length))
+            log += Fraction(float(stretch.log_growth(stretch.length)))
             progress.advance(int(100 * position.t / t) - int(100 * following.t / t))
             position = following
     # The walk's unknown is x^power exp(-x drift) u.
@@ -205,14 +211,15 @@ def _by_balls(problem: _Problem, bits: int) -> _Value:
         if _ball_work(problem, bits * (poles + 1)) > _MAX_BALL_WORK:
             raise LimitError(
                 "1F1 needs too long a series in too many digits at these arguments. Eigenvalues of any size are "
-                "possible for (m + 1)/2 <= a <= c - (m - 1)/2; otherwise use smaller or fewer distinct ones"
+                "possible if a and c - a are at least (m - 1)/2 and one of them at least (m + 1)/2; otherwise use "
+                "smaller or fewer distinct ones"
             )
         with ctx.workprec(bits * (poles + 1) + 64 * bool(poles)):
             total = _sum_balls(problem, arb(2) ** -bits if poles else arb(0), bits)
             error = total.rad() if not poles else arb("inf") if previous is None else abs(total - previous)
             if error < abs(total) * 1e-15:
                 mantissa, exponent = abs(total).log().mid().man_exp()
-                return _Value(1 if total > 0 else -1, int(mantissa) * Fraction(2) ** int(exponent))
+                return _Value(1 if total > 0 else -1, problem.log_factor + int(mantissa) * Fraction(2) ** int(exponent))
             if problem.degree is not None and error + abs(total) < arb(2) ** -2200:
                 return _Value(0, Fraction())
         previous, bits = total, 2 * bits

@@ -69,7 +69,7 @@ def covariance_eigenvalues(scale: Any) -> np.ndarray:
         raise InputError(f"the scale must be positive definite, but it has the variance {diagonal.min():g}")
     if array.ndim == 1:
         return np.sort(array)
-    # Definiteness and the small eigenvalues are judged on the correlations, so the units of the variables do not matter.
+    # Definiteness and small eigenvalues are judged on the correlations, so the units of the variables do not matter.
     falling = np.argsort(-diagonal, kind="stable")
     deviations = np.sqrt(diagonal[falling])
     with np.errstate(over="ignore"):
@@ -112,5 +112,7 @@ def _vector_or_square(values: Any, what: str) -> np.ndarray:
 def _symmetrized(matrix: np.ndarray, size: float, what: str) -> np.ndarray:
     half = matrix / 2
     if np.abs(half - half.T).max() > _ASYMMETRY * size:
-        raise InputError(f"{what} must be a symmetric matrix; if it differs from one only by rounding, pass (A + A.T)/2")
+        raise InputError(
+            f"{what} must be a symmetric matrix; if it differs from one only by rounding, pass (A + A.T)/2"
+        )
     return half + half.T

@@ -15,6 +15,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from dmod.errors import LimitError
+from dmod.runtime._options import check_time
 
 MAX_DISTINCT = 22
 MAX_RANK = 2**MAX_DISTINCT
@@ -95,6 +96,7 @@ class Lattice:
         order = self._order.astype(np.int32)
         stride, first_slot = self.rank, 0
         for size, end in zip(self.sizes, blocked):
+            check_time()
             stride //= size + 1
             holes = order // stride % (size + 1)
             states = np.flatnonzero(holes != end)

@@ -46,7 +46,9 @@ class SweepSolver:
             for _ in range(1000 + 2 * len(self._starts) ** 2):
                 check_time()
                 if len(v) < PARALLEL_RANK:
-                    _kernels.sweep(self._starts, self._bottom, self._more, self._fewer, states, levels, v, sums, changes)
+                    _kernels.sweep(
+                        self._starts, self._bottom, self._more, self._fewer, states, levels, v, sums, changes
+                    )
                 else:
                     self._threaded_sweep(spread, states, levels, v, sums, changes)
                 change = float((np.sqrt(changes / STAGES) * step.importance).max())

@@ -58,7 +58,7 @@ def recurrence(lattice: Lattice, a: Any, c: Any, beta: Sequence[Any]) -> Recurre
         pivot=np.array([d * (c - (d - 1) / 2) for d in sizes]),
         gain=np.array([a - d / 2 for d in sizes]),
         inside=lattice.total([np.array([b * d for d in range(n, -1, -1)]) for b, n in zip(beta, lattice.sizes)]),
-        inflow=np.array([beta[b] * int(ways) for b, ways in zip(lattice.block, lattice.filled)]),
+        inflow=np.array([beta[b] * int(ways) for b, ways in zip(lattice.block.tolist(), lattice.filled)]),
         vacant=lattice.vacant,
     )
 

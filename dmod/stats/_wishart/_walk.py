@@ -76,7 +76,10 @@ class Walk:
         self._up, self._down = excess - h / 2, a - (m - h) / 2
         self._growth = h * (excess - self._down - 0.5)
         holes = [b * (np.arange(size + 1) - (size if b < 0 else 0)) for b, size in zip(beta, lattice.sizes)]
-        self._energy = lattice.total(holes) - (beta.min() if bottom else 0.0)
+        # A level from which no hole can be added closes the system, as for a singular Wishart matrix.
+        self._levels = min(m, math.ceil(2 * excess)) + 1
+        energy = lattice.total(holes)
+        self._energy = energy - energy[lattice.starts[bottom] : lattice.starts[self._levels]].min()
         self.power = m * excess
         self.drift = float(self._energy[-1])  # the sum of beta, less the floor
         self._solver: _Solver
@@ -89,9 +92,7 @@ class Walk:
 
     def start(self, t: float, series: Series) -> Position:
         """Return the position at t, where the series was summed."""
-        lattice = self._lattice
-        # A level from which no hole can be added closes the system, as for a singular Wishart matrix.
-        levels = min(lattice.m, math.ceil(2 * self._up[0])) + 1
+        lattice, levels = self._lattice, self._levels
         u = lattice.sum_over_subsets(series.f / series.f.max())[: lattice.starts[levels]]
         largest = np.maximum.reduceat(u, lattice.starts[:levels])
         u /= largest[lattice.level[: len(u)]]
@@ -115,7 +116,7 @@ class Walk:
             with np.errstate(all="ignore"):
                 equations = self._equations(position, length, importance)
                 values = self._solver.solve(equations)
-                errors = np.inf if values is None else self._errors(equations, values)
+                errors = np.array(math.inf) if values is None else self._errors(equations, values)
                 error = float(np.nan_to_num(errors * importance, nan=math.inf).max())
             factor = 0.8 * (_TOLERANCE / max(error, 1e-30)) ** (1 / 14)
             if values is not None and error <= _TOLERANCE:
@@ -134,7 +135,9 @@ class Walk:
         """
         levels, m = len(position.log_norm), self._lattice.m
         if self._bottom == 0:
-            return np.ones(levels)
+            # Where the full set feeds no other state and has the least energy, the others die out for good.
+            is_alone = self._down[1] == 0 and self._energy[0] == 0 and position.log_norm[1:2].max(initial=-100) < -80
+            return np.ones(1 if is_alone else levels)
         up, down, log_norm = self._up[1 : levels - 1], self._down[2:levels], position.log_norm[1:]
         stationary = log_binomials(m)[1:levels] + np.concatenate([[0.0], np.cumsum(np.log(up / down))])
         time = np.maximum.accumulate((stationary + 2 * log_norm)[::-1])[::-1]

@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import dmod
+from dmod.stats import WishartLargestRoot
+from dmod.stats._wishart import _collocation, _relaxation, _series, _threads, _walk
+
+
+def test_sweeps_and_elimination_agree_on_blocks(monkeypatch):
+    scale, x = [3, 3, 3, 1, 1, 0.01], [0.05, 20, 900]
+    direct = WishartLargestRoot(8, scale).logpdf(x)
+    monkeypatch.setattr(_walk, "is_narrow", lambda lattice: False)
+    assert_allclose(WishartLargestRoot(8, scale).logpdf(x), direct, rtol=0, atol=1e-11)
+
+
+def test_threads_do_not_change_the_result(monkeypatch):
+    def tail(workers):
+        with dmod.options(workers=workers):
+            return WishartLargestRoot(10, 0.5 / np.arange(1, 9)).sf(8)
+
+    monkeypatch.setattr(_series, "PARALLEL_RANK", 0)
+    monkeypatch.setattr(_relaxation, "PARALLEL_RANK", 0)
+    monkeypatch.setattr(_threads, "_CHUNK", 16)
+    assert tail(1) == tail(3) == pytest.approx(1.9500564615e-01, rel=1e-10)
+
+
+def test_dropped_levels_do_not_shorten_the_steps(monkeypatch):
+    """Each level that is dropped jolts its neighbours, and this pass drops hundreds."""
+    solve, steps = _collocation.BandedSolver.solve, []
+    monkeypatch.setattr(_collocation.BandedSolver, "solve", lambda self, step: steps.append(1) or solve(self, step))
+    m, n = 600, 600
+    root = 2 * np.sqrt(n - 0.5)
+    tracy_widom_mean = root**2 - 1.2065335746 * root * (4 / root) ** (1 / 3)
+    assert WishartLargestRoot(n, [1] * m).mean() == pytest.approx(tracy_widom_mean, rel=1e-4)
+    assert len(steps) < 200
+
+
+def test_a_wrong_pass_fails_the_check_of_the_total_mass(monkeypatch):
+    log_growth = _walk.Stretch.log_growth
+    monkeypatch.setattr(_walk.Stretch, "log_growth", lambda self, offset: log_growth(self, offset) + 1e-9 * offset)
+    with pytest.raises(dmod.LimitError, match="total mass"):
+        WishartLargestRoot(7, [1, 2, 3]).cdf(10)
