@@ -50,18 +50,15 @@ class Buchberger:
 
     def reduced_basis(self, without: Sequence[int] = ()) -> list[Terms]:
         """Return the reduced basis, ascending, less the elements whose leading monomial holds one of these slots."""
-        reduced: list[Divisor] = []
-        for divisor, lead in zip(self._ascending(), self.leads()):
-            if not any(lead[slot] for slot in without):
-                self._reducer.use(reduced)
-                reduced.append(Divisor(self._reducer.remainder(divisor.terms), self._packing))
-        return [self._packing.unpack(divisor.terms) for divisor in reduced]
+        pairs = zip(self._ascending(), self.leads())
+        return self._reducer.interreduce(g.terms for g, lead in pairs if not any(lead[slot] for slot in without))
 
     def minimal_polynomial(self, slot: int) -> list[Any]:
         """Return the first linear relation among the normal forms of 1, s, s**2, .., for the central s of this slot.
 
         Each form is kept with the powers of s that it stands for, under keys above those of all monomials.
         """
+        self._reducer.use(self._ascending())
         step, one = self._packing.units[slot], self._basis[0].terms[self._basis[0].lead]
         echelon: dict[int, Packed] = {}
         form = {0: one}

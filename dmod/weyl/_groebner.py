@@ -9,15 +9,22 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
+from operator import methodcaller
 from typing import Any, TypeVar
 
 from flint import fmpq
 
+from dmod.errors import LimitError, TimeLimitError
 from dmod.exact._field import RationalFunction
+from dmod.runtime._options import check_time, options
 from dmod.weyl._buchberger import Buchberger
-from dmod.weyl._orders import GREVLEX, Order, eliminating, initial_form, weight
-from dmod.weyl._reduction import OutOfPatience
+from dmod.weyl._fractions import Clearing
+from dmod.weyl._homogeneous import dehomogenized, gains_by_homogenizing, homogenized
+from dmod.weyl._orders import GREVLEX, Order, eliminating, initial_form, leading
+from dmod.weyl._reduction import OutOfPatience, interreduced
 from dmod.weyl._ring import Exponent, Ring, Terms
+from dmod.weyl._staircase import minimal_places
 
 __all__ = [
     "eliminate",
@@ -32,17 +39,25 @@ __all__ = [
 T = TypeVar("T")
 
 _SECONDS_TO_START, _SECONDS_TO_LOAD, _SECONDS_TO_COMPILE = 0.008, 0.06, 1.5
+_DETOUR_SHARE, _TURN_GROWTH = 4, 3
 _MAX_MODULAR_WEIGHT = 2**30
 
 
 def groebner(generators: Iterable[Terms], ring: Ring, order: Order = GREVLEX, certify: bool = False) -> list[Terms]:
     """Return the reduced, monic Gröbner basis for a well-order, ascending. ``certify`` keeps the arithmetic exact."""
-    return _solve(lambda engine: engine.reduced_basis(), generators, ring, order, exact=certify)
+    generators = [g for g in generators if g]
+    if certify and gains_by_homogenizing(ring, order):
+        return interreduced(dehomogenized(groebner(*homogenized(generators, ring, order), certify=True)), ring, order)
+    if not certify and Clearing.applies(generators, ring):
+        return _with_fractions(methodcaller("reduced_basis"), generators, ring, order)
+    return _solve(methodcaller("reduced_basis"), generators, ring, order, exact=certify)
 
 
 def leading_exponents(generators: Iterable[Terms], ring: Ring, order: Order = GREVLEX) -> list[Exponent]:
     """Return the leading exponents of the reduced Gröbner basis, ascending."""
-    return _solve(lambda engine: engine.leads(), generators, ring, order)
+    generators = [g for g in generators if g]
+    solve = _with_fractions if Clearing.applies(generators, ring) else _solve
+    return solve(methodcaller("leads"), generators, ring, order)
 
 
 def eliminate(
@@ -58,14 +73,14 @@ def eliminate(
     """
     slots = list(slots)
     order = (*eliminating(ring.size, slots), *order)
-    return _solve(lambda engine: engine.reduced_basis(without=slots), generators, ring, order, degrees)
+    return _solve(methodcaller("reduced_basis", without=slots), generators, ring, order, degrees)
 
 
 def minimal_polynomial(
     generators: Iterable[Terms], ring: Ring, slot: int, order: Order = GREVLEX, degrees: Exponent | None = None
 ) -> list[Any]:
     """Return the monic generator of the ideal's polynomials in a central variable, constant first. One must exist."""
-    return _solve(lambda engine: engine.minimal_polynomial(slot), generators, ring, order, degrees)
+    return _solve(methodcaller("minimal_polynomial", slot), generators, ring, order, degrees)
 
 
 def groebner_of_known_rank(generators: Iterable[Terms], ring: Ring, rank: int, order: Order = GREVLEX) -> list[Terms]:
@@ -83,13 +98,56 @@ def weight_basis(generators: Iterable[Terms], ring: Ring, weights: Sequence[int]
 
     Such weights give no well-order. They do in each degree of the homogenised algebra, where dx x = x dx + h**2.
     """
-    degrees = ring.degrees()
-    homogeneous = []
-    for terms in generators:
-        top = max((weight(degrees, e) for e in terms), default=0)
-        homogeneous.append({(*e, top - weight(degrees, e)): c for e, c in terms.items()})
-    basis = groebner(homogeneous, ring.homogenized(), ((*degrees, 1), (*weights, 0)))
-    return [{e[:-1]: c for e, c in terms.items()} for terms in basis]
+    homogeneous, wider, order = homogenized(generators, ring, (tuple(weights),))
+    return dehomogenized(groebner(homogeneous, wider, (wider.degrees(), *order)))
+
+
+def _race(direct: Callable[[float], T], detour: Callable[[], T]) -> T:
+    """Return the answer of the method that ends first, by giving each longer and longer turns.
+
+    ``direct`` takes its seconds and resumes where it stopped; ``detour`` starts anew each time.
+    """
+    seconds = _SECONDS_TO_LOAD
+    while True:
+        with suppress(OutOfPatience):
+            return direct(seconds)
+        try:
+            with options(time_limit=_DETOUR_SHARE * seconds):
+                return detour()
+        except TimeLimitError:
+            check_time()
+        except LimitError:
+            return direct(math.inf)
+        seconds *= _TURN_GROWTH
+
+
+def _with_fractions(ask: Callable[[Any], T], generators: list[Terms], ring: Ring, order: Order) -> T:
+    """Solve a problem of the rational algebra, there or in the polynomial algebra: either may be far the quicker."""
+    engine = Buchberger(generators, ring, order, ring.degrees())
+    return _race(partial(_exactly, ask, engine), lambda: ask(_Cleared(generators, ring, order)))
+
+
+class _Cleared:
+    """The engine for the rational algebra that works in the polynomial one."""
+
+    def __init__(self, generators: list[Terms], ring: Ring, order: Order) -> None:
+        self._ring, self._order, self._clearing = ring, order, Clearing(generators, ring, order)
+        self._problem = self._clearing.generators, self._clearing.ring, self._clearing.order
+
+    def leads(self) -> list[Exponent]:
+        leads = [lead[self._ring.size :] for lead in leading_exponents(*self._problem)]
+        return [leads[place] for place in minimal_places(leads)]
+
+    def reduced_basis(self) -> list[Terms]:
+        basis = groebner(*self._problem)
+        leads = [leading(terms, self._clearing.order)[self._ring.size :] for terms in basis]
+        minimal = [self._clearing.rational(basis[place]) for place in minimal_places(leads)]
+        return interreduced(minimal, self._ring, self._order)
+
+
+def _exactly(ask: Callable[[Any], T], engine: Buchberger, seconds: float) -> T:
+    engine.complete(seconds)
+    return ask(engine)
 
 
 def _solve(
@@ -106,15 +164,13 @@ def _solve(
     if not exact and _suits_modular(*problem[:3]):
         for seconds in _patience():
             with suppress(OutOfPatience):
-                engine.complete(seconds)
-                return ask(engine)
+                return _exactly(ask, engine, seconds)
         from dmod.weyl._f4._grid import TooManySamples
         from dmod.weyl._f4._modular import Modular
 
         with suppress(TooManySamples):
             return ask(Modular(*problem))
-    engine.complete(math.inf)
-    return ask(engine)
+    return _exactly(ask, engine, math.inf)
 
 
 def _suits_modular(generators: list[Terms], ring: Ring, order: Order) -> bool:

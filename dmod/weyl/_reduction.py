@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from heapq import heappop, heappush
 from itertools import islice
 from math import comb
@@ -15,6 +15,7 @@ from dmod.runtime._options import check_time
 from dmod.weyl._orders import GREVLEX, Order
 from dmod.weyl._packing import FIELD, Packed, Packing, exponent_too_large
 from dmod.weyl._ring import Ring, Terms, accumulate
+from dmod.weyl._staircase import minimal_places
 
 _TERMS_BETWEEN_CHECKS = 200
 
@@ -36,6 +37,14 @@ class Divisor:
         self.multiples = {0: self.terms}
 
 
+def interreduced(basis: Sequence[Terms], ring: Ring, order: Order) -> list[Terms]:
+    """Return the reduced Gröbner basis, ascending, of an ideal whose Gröbner basis is given."""
+    reducer = Reducer([], ring, order)
+    ascending = sorted(map(reducer.packing.pack, basis), key=lambda terms: -min(terms))
+    minimal = minimal_places([reducer.packing.exponent(min(terms)) for terms in ascending])
+    return reducer.interreduce([ascending[place] for place in minimal])
+
+
 class Reducer:
     """Division by a list of operators. The remainder is the normal form when they are a Gröbner basis."""
 
@@ -51,6 +60,14 @@ class Reducer:
         """Divide by these operators from now on. Short ones are tried first."""
         self._divisors = sorted(divisors, key=lambda divisor: len(divisor.terms))
         self._found: dict[int, tuple[int, Packed] | None] = {}
+
+    def interreduce(self, ascending: Iterable[Packed]) -> list[Terms]:
+        """Return a minimal Gröbner basis, or a beginning of one, with monic elements whose tails are reduced."""
+        reduced: list[Divisor] = []
+        for terms in ascending:
+            self.use(reduced)
+            reduced.append(Divisor(self.remainder(terms), self.packing))
+        return [self.packing.unpack(divisor.terms) for divisor in reduced]
 
     def normal_form(self, terms: Terms) -> Terms:
         """Return the remainder of ``terms``, none of whose monomials a leading monomial divides."""

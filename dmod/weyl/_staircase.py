@@ -18,6 +18,16 @@ def divides(small: Exponent, large: Exponent) -> bool:
     return all(map(le, small, large))
 
 
+def minimal_places(leads: Sequence[Exponent]) -> list[int]:
+    """Return the places of the leads that no earlier one divides: the minimal ones, if they ascend."""
+    kept: list[int] = []
+    for place, lead in enumerate(leads):
+        check_time()
+        if not any(divides(leads[earlier], lead) for earlier in kept):
+            kept.append(place)
+    return kept
+
+
 def is_finite(leads: Sequence[Exponent], size: int) -> bool:
     """Tell whether finitely many monomials are standard, that is, whether each variable has a power among the leads."""
     return all(any(sum(lead) == lead[slot] for lead in leads) for slot in range(size))

@@ -15,6 +15,7 @@ from dmod.weyl._f4._layout import LANES
 from dmod.weyl._f4._lifting import Image, agree, rational_groups
 from dmod.weyl._f4._run import Run
 from dmod.weyl._f4._store import NarrowFields
+from dmod.weyl._homogeneous import gains_by_homogenizing, homogenized
 from dmod.weyl._orders import Order, position_over_term
 from dmod.weyl._packing import exponent_too_large
 from dmod.weyl._ring import Exponent, Ring, Terms
@@ -30,11 +31,13 @@ class Modular:
 
     def __init__(self, generators: Sequence[Terms], ring: Ring, order: Order, degrees: Exponent) -> None:
         self._generators, self._ring, self._order, self._degrees = generators, ring, order, degrees
-        self._sampler = Sampler(getattr(next(iter(generators[0].values())), "field", Field()))
+        self._one = next(iter(generators[0].values())) ** 0
+        self._sampler = Sampler(getattr(self._one, "field", Field()))
 
     def leads(self) -> list[Exponent]:
         """Return the minimal leading exponents, ascending."""
-        return self._persist(lambda bits: self._complete(bits).minimal_basis()[1])
+        leads = self._persist(lambda bits: self._complete(bits).minimal_basis()[1])
+        return [lead[: self._ring.size] for lead in leads]
 
     def reduced_basis(self, without: Sequence[int] = ()) -> list[Terms]:
         """Return the reduced basis, ascending, less the elements whose leading monomial holds one of these slots."""
@@ -53,8 +56,7 @@ class Modular:
         """
         ring, origin = self._ring.module(), (0,) * self._ring.size
         generators = [{(*e, 1): c for e, c in terms.items()} for terms in self._generators]
-        some = next(iter(generators[0].values()))
-        start = {(*origin, 1): some**0, (*origin, 0): some**0}
+        start = {(*origin, 1): self._one, (*origin, 0): self._one}
         order = position_over_term(self._ring, self._order)
 
         def attempt(bits: int) -> list[Terms]:
@@ -63,11 +65,19 @@ class Modular:
             return self._lift(run, [run.first_relation(slot)])
 
         coefficients = {e[slot]: c for e, c in self._persist(attempt)[0].items()}
-        return [coefficients.get(k, some * 0) for k in range(max(coefficients) + 1)]
+        return [coefficients.get(k, self._one * 0) for k in range(max(coefficients) + 1)]
 
     def _complete(self, bits: int) -> Run:
-        run = Run(self._generators, self._ring, self._order, self._degrees, self._sampler, bits)
+        problem = self._generators, self._ring, self._order
+        if not gains_by_homogenizing(self._ring, self._order):
+            run = Run(*problem, self._degrees, self._sampler, bits)
+            run.complete()
+            return run
+        generators, ring, order = homogenized(*problem)
+        h_minus_1 = {ring.unit(ring.size - 1): self._one, (0,) * ring.size: -self._one}
+        run = Run(generators, ring, order, ring.degrees(), self._sampler, bits, spare=h_minus_1)
         run.complete()
+        run.dehomogenize()
         return run
 
     def _persist(self, attempt: Callable[[int], T]) -> T:
@@ -100,8 +110,9 @@ class Modular:
             batches = self._images(run, places, known, cuts)
             groups = rational_groups(batches, lambda group, values: agree(values, expected[group], prime))
         distinct, which = np.unique(store.monomials[places], return_inverse=True)
-        exponents = map(list(map(tuple, store.exponents(distinct).tolist())).__getitem__, which.tolist())
-        return [{e: c for c, e in zip(values, exponents)} for values in groups]
+        table = list(map(tuple, store.exponents(distinct)[:, : self._ring.size].tolist()))
+        indices = iter(which.tolist())
+        return [{table[i]: c for c, i in zip(values, indices)} for values in groups]
 
     def _images(self, run: Run, places: Any, known: Any, cuts: Any) -> Iterator[list[Image]]:
         """Yield the run's own lanes but the last, and then replays, in which an unlucky prime is left out."""

@@ -1,25 +1,29 @@
 """The kernels as machine code, compiled by Numba once and kept on disk.
 
 Importing Numba and reading its own cache takes longer than most Gröbner bases do. These kernels need no runtime, so
-their object file is kept instead, and later processes load it with llvmlite alone.
+their object file is kept instead, and later processes load it with llvmlite alone. A child process compiles, so that
+the wait obeys Ctrl-C and the time limit.
 """
 
 from __future__ import annotations
 
+import atexit
 import ctypes
 import hashlib
 import os
 import re
+import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from subprocess import DEVNULL, PIPE, Popen, TimeoutExpired
 from typing import Any
 
 from dmod.errors import InputError
 from dmod.runtime._files import write_atomically
-from dmod.runtime._options import check_time
+from dmod.runtime._progress import Progress
 
 _SOURCES = ("_layout", "_vectors", "_symbolic", "_linear", "_kernels", "_native")
 _SIGNATURE = ctypes.CFUNCTYPE(*[ctypes.c_int64] * 7)
@@ -27,6 +31,7 @@ _ENTRY = "dmod_f4_entry"
 _DIGEST_SIZE = 32
 
 _lock = threading.Lock()
+_children: list[Popen[bytes]] = []
 _loaded: list[Any] = []  # the entry, and the object that owns its code
 
 
@@ -36,30 +41,16 @@ def is_loaded() -> bool:
 
 
 def is_compiled() -> bool:
-    """Tell whether the kernels can be had without compiling them."""
-    return is_loaded() or any(path.exists() for path in _paths())
+    """Tell whether the kernels are compiled, or are being compiled already."""
+    return bool(_loaded or _children) or any(path.exists() for path in _paths())
 
 
 def entry() -> Callable[..., int]:
-    """Return the kernels' entry. Compiling goes on in a thread, so that the caller can be interrupted."""
-    if not _loaded:
-        failures: list[BaseException] = []
-        worker = threading.Thread(target=_obtain, args=(failures,), daemon=True)
-        worker.start()
-        while worker.is_alive():
-            worker.join(0.1)
-            check_time()
-        if failures:
-            raise failures[0]
-    return _loaded[0]
-
-
-def _obtain(failures: list[BaseException]) -> None:
+    """Return the kernels' entry."""
     with _lock:
-        try:
-            _loaded[:] = _loaded or _load() or _compile()
-        except Exception as error:
-            failures.append(error)
+        if not _loaded:
+            _loaded[:] = _first_linked(map(_read, _paths())) or _first_linked([_compile_in_child()]) or _compile_here()
+    return _loaded[0]
 
 
 @cache
@@ -96,34 +87,70 @@ def _machine() -> Any:
     return llvm.Target.from_triple(triple).create_target_machine(cpu, features, 3, relocation, "jitdefault", jit=True)
 
 
-def _load() -> list[Any]:
+def _read(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError:
+        return b""
+
+
+def _first_linked(contents: Iterable[bytes]) -> list[Any]:
+    """Link the first of these that is whole: a checksum, and then an object file."""
     import llvmlite.binding as llvm
 
-    for path in _paths():
-        with suppress(OSError):
-            content = path.read_bytes()
-            code = content[_DIGEST_SIZE:]
-            if hashlib.sha256(code).digest() == content[:_DIGEST_SIZE]:
-                engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
-                engine.add_object_file(llvm.ObjectFileRef.from_data(code))
-                engine.finalize_object()
-                if address := engine.get_function_address(_ENTRY):
-                    return [_SIGNATURE(address), engine]
+    for content in contents:
+        code = content[_DIGEST_SIZE:]
+        if hashlib.sha256(code).digest() == content[:_DIGEST_SIZE]:
+            engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
+            engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+            engine.finalize_object()
+            if address := engine.get_function_address(_ENTRY):
+                return [_SIGNATURE(address), engine]
     return []
 
 
-def _compile() -> list[Any]:
+def _compile_in_child() -> bytes:
+    """Return what :func:`_save` writes in a child process, which outlives an interrupted wait but not its parent."""
+    if not _children:
+        script = f"import sys; sys.path[:] = {list(map(str, sys.path))!r}; import {__name__} as native; native._save()"
+        try:
+            command = [sys.executable, "-c", script]
+            _children.append(Popen(command, stdin=DEVNULL, stdout=PIPE, stderr=DEVNULL, start_new_session=True))
+        except (OSError, TypeError):  # There is no interpreter to start.
+            return b""
+        atexit.register(_stop, _children[0])
+    with Progress("compiling the Gröbner kernels, once") as progress:
+        while True:
+            with suppress(TimeoutExpired):
+                return _children[0].communicate(timeout=0.1)[0]
+            progress.advance()
+
+
+def _stop(child: Popen[bytes]) -> None:
+    with child:
+        child.kill()
+
+
+def _save() -> None:
+    """Compile the kernels, and write them to the first place that can be written and to standard output."""
     import llvmlite.binding as llvm
 
     from dmod.weyl._f4._kernels import entry as compiled
 
     if (text := _standing_alone(compiled.inspect_llvm(), compiled.native_name)) is not None:
         code = _machine().emit_object(llvm.parse_assembly(text))
+        content = hashlib.sha256(code).digest() + code
         for path in _paths():
             with suppress(OSError, InputError):
                 path.parent.mkdir(parents=True, exist_ok=True)
-                write_atomically(path, hashlib.sha256(code).digest() + code)
+                write_atomically(path, content)
                 break
+        sys.stdout.buffer.write(content)
+
+
+def _compile_here() -> list[Any]:
+    from dmod.weyl._f4._kernels import entry as compiled
+
     return [_SIGNATURE(compiled.address), compiled]
 
 

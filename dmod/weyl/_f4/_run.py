@@ -18,6 +18,7 @@ from dmod.weyl._orders import Order, weight
 from dmod.weyl._packing import Packing
 from dmod.weyl._pairs import Pairs
 from dmod.weyl._ring import Exponent, Ring, Terms
+from dmod.weyl._staircase import minimal_places
 
 _FEW_ROWS = 2
 _BLOCK_ROWS = 48
@@ -89,23 +90,43 @@ class Run:
         minimal = minimal[self.store.descending(self._leads(minimal))[::-1]]
         return minimal.tolist(), list(map(tuple, self.store.exponents(self._leads(minimal)).tolist()))
 
+    def dehomogenize(self) -> None:
+        """Put h = 1 in the finished basis of a homogenised ideal. The spare polynomial must be h - 1."""
+        polynomials, leads = self.minimal_basis()
+        leads = [(*lead[:-1], 0) for lead in leads]
+        ascending = sorted(zip(leads, polynomials), key=lambda element: -self._packing.key(element[0]))
+        minimal = [ascending[place][1] for place in minimal_places([lead for lead, _ in ascending])]
+        self._divide_by([self._spare])
+        images = [self._remainder(row, at.NOTHING) for row in self._rows(minimal, self._leads(minimal))]
+        self._divide_by([*images, self._spare])
+        self._pairs.minimal = list(range(len(images)))
+
+    def _divide_by(self, polynomials: list[int]) -> None:
+        """Forget the basis and every pivot, and take these polynomials as the divisors."""
+        store, count = self.store, self.store.state[at.MONOMIALS]
+        store.pivot[:count], store.compared[:count], store.alive[:] = at.NOTHING, 0, 0
+        words = store.words_of(self._leads(polynomials)).ravel()
+        store.basis[: len(polynomials)], store.basis_words[: len(words)] = polynomials, words
+        store.alive[polynomials], store.state[at.BASIS] = 1, len(polynomials)
+
+    def _remainder(self, row: int, kept: int, kind: int = at.REMAINDER) -> int:
+        """Return the remainder of one row, in which the monomial ``kept`` is left alone."""
+        check_time()
+        self._explore([row])
+        return self.store.call(at.REDUCE, row, 0, kept, kind)
+
     def reduced(self, polynomials: list[int]) -> list[int]:
         """Return basis elements with their tails in normal form."""
-        store, leads, reduced = self.store, self._leads(polynomials), []
-        for row, lead in zip(self._rows(polynomials, leads), leads.tolist()):
-            self._explore([row])
-            reduced.append(store.call(at.REDUCE, row, 0, lead, at.REMAINDER))
-        return reduced
+        leads = self._leads(polynomials)
+        return [self._remainder(row, lead) for row, lead in zip(self._rows(polynomials, leads), leads.tolist())]
 
     def first_relation(self, slot: int) -> int:
         """Return the first combination of the spare vector times 1, s, s**2, .. that reduces into component 0."""
         store, form = self.store, self._spare
         lead = store.exponents(self._leads([form]))
         while True:
-            check_time()
-            rows = self._rows([form], store.intern(lead))
-            self._explore(rows)
-            form = store.call(at.REDUCE, rows[0], 0, at.NOTHING, at.MONIC_REMAINDER)
+            (row,) = self._rows([form], store.intern(lead))
+            form = self._remainder(row, at.NOTHING, at.MONIC_REMAINDER)
             if store.unlucky.any():
                 raise Unlucky
             lead = store.exponents([self._make_pivot(form)])

@@ -11,7 +11,7 @@ from typing import Any
 from llvmlite import ir
 from numba import njit, types
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import infer_getattr, intrinsic, models, lower_getattr_generic, register_model
+from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
 
 from dmod.weyl._f4._layout import ARRAYS, LANES
 
