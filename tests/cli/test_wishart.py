@@ -14,7 +14,7 @@ def points(capsys, *words):
 
 
 def test_the_papers_example_as_text(capsys):
-    assert main("wishart --df 7 --scale 1/2 1/4 1/6,1/8 0.1 --x 20 -1 inf".split()) == 0
+    assert main(["wishart", "--df", "7", "--scale", "1/2", "1/4", "1/6,1/8", "0.1", "--x", "20", "-1", "inf"]) == 0
     header, row, negative, infinite = map(str.split, capsys.readouterr().out.splitlines())
     assert header == ["x", "cdf", "sf", "pdf"] and row[:3] == ["20", "0.9999973693", "2.6306980955e-06"]
     assert (negative, infinite) == (["-1", "0", "1", "0"], ["inf", "1", "0", "0"])

@@ -50,7 +50,7 @@ def test_theorem_2(m):
 def test_recursion_32_agrees_with_normal_forms(m):
     S = Muirhead(m).pfaffian()
     assert S.is_integrable()
-    assert S == Muirhead(m).ideal().pfaffian(S.basis)
+    assert Muirhead(m).ideal().pfaffian(S.basis) == S
 
 
 def test_equation_13():

@@ -79,7 +79,10 @@ def covariance_eigenvalues(scale: Any) -> np.ndarray:
     if spectrum[0] <= 2 * len(array) * _EPSILON * spectrum[-1]:
         raise InputError("the scale must be positive definite, but it has an eigenvalue that is zero or negative")
     factor = deviations[:, None] * np.linalg.cholesky(correlation)
-    return _restore_ties(np.linalg.svd(factor, compute_uv=False)[::-1] ** 2)
+    singular_values = np.linalg.svd(factor, compute_uv=False)[::-1]
+    if singular_values[-1] > 1e154:
+        raise InputError("the scale has an eigenvalue past the range of floats; use larger units")
+    return _restore_ties(singular_values**2)
 
 
 def group(eigenvalues: np.ndarray) -> tuple[np.ndarray, list[int]]:
