@@ -42,10 +42,6 @@ class Series(NamedTuple):
     exponents: np.ndarray
     f: np.ndarray
 
-    @property
-    def log_scale(self) -> float:
-        return float(self.exponents[-1]) * math.log(2)
-
     def scaled_terms(self) -> np.ndarray:
         """Return the terms of u(full set), on the scale of ``f``."""
         return np.ldexp(self.full, self.exponents - self.exponents[-1])
