@@ -99,7 +99,7 @@ def test_exponents_behind_a_nilpotent_pole(prime):
     system = PfaffianSystem({"t": [["-3/t", 0, 0], [0, "1/(2*t)", 0], [0, 0, "1/t**2"]]})
     hidden = _rational._connection(system.gauge([["1/t**4", 1, "t"], [1, "t**4 + 1", 0], [0, "1/t", 1]]))
     scalars = Scalars(prime)
-    equation = _shape._numeric(hidden.on_line({"t": 0}, {"t": 1}).cleared(), scalars)
+    equation = _shape._numeric(hidden.on_line({"t": 0}, {"t": 1}).cleared(by_row=False), scalars)
     assert integer_exponents(equation, scalars.polynomial([0, 1]), scalars) == {-7}
 
 
@@ -107,7 +107,7 @@ def test_exponents_at_a_place_of_high_degree():
     # F' = diag(-2, 1/3, 5) f'/f F
     f = fmpq_poly([-1, -1, 0, 0, 0, 0, 0, 1])
     M = {(i, i): (f.derivative() * e / 3).coeffs() for i, e in enumerate([-6, 1, 15])}
-    assert integer_exponents(Cleared(f.coeffs(), M, 3), f, Scalars(None)) == {-2, 5}
+    assert integer_exponents(Cleared([f.coeffs()] * 3, M), f, Scalars(None)) == {-2, 5}
 
 
 def test_a_special_line_costs_only_another_attempt(monkeypatch):

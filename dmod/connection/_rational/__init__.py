@@ -7,15 +7,16 @@ never the answer.
 
 from __future__ import annotations
 
+from operator import mul
 from typing import TYPE_CHECKING
 
-from dmod.connection._rational._connection import Connection, Valuations, Vector
-from dmod.connection._rational._extension import canonical_basis, extended
+from dmod.connection._rational._connection import Connection, Vector, product
+from dmod.connection._rational._extension import extended
 from dmod.connection._rational._initial import initial_values
+from dmod.connection._rational._scaling import balanced, canonical_basis
 from dmod.connection._rational._shape import Unlucky, shape_of_solutions
 from dmod.errors import DmodError
-from dmod.exact._evaluate import polynomial_size
-from dmod.exact._field import Field, RationalFunction
+from dmod.exact._field import Field
 from dmod.exact._matrix import RationalMatrix
 from dmod.runtime._options import random_source
 
@@ -38,7 +39,7 @@ def rational_solutions(system: PfaffianSystem, entire: bool = False) -> list[Rat
 
 
 def _solve(connection: Connection, entire: bool) -> list[Vector]:
-    source = random_source("rational solutions")
+    field, source = connection.field, random_source("rational solutions")
     for bits in _BITS_OF_EACH_ATTEMPT:
         try:
             shape = shape_of_solutions(connection, source, bits, entire)
@@ -46,13 +47,13 @@ def _solve(connection: Connection, entire: bool) -> list[Vector]:
                 return []
             numerators = connection.divided(shape.valuations)
             point = numerators.regular_point()
-            values = initial_values(numerators, point, shape, source)
-            vectors = canonical_basis(numerators, extended(numerators, point, values, shape.degree))
+            values = [balanced(field, vector) for vector in initial_values(numerators, point, shape, source)]
+            vectors = extended(numerators, point, values, shape.degrees)
         except Unlucky:
             continue
         if all(map(numerators.is_solution, vectors)):
-            common = _product(connection.field, shape.valuations)
-            return [[entry * common for entry in vector] for vector in vectors]
+            factors = [product(field, valuations) for valuations in shape.valuations]
+            return [list(map(mul, factors, vector)) for vector in canonical_basis(numerators, vectors)]
     raise DmodError("no random line was generic for the rational solutions; try another seed in dmod.options")
 
 
@@ -65,11 +66,3 @@ def _connection(system: PfaffianSystem) -> Connection:
         for name, matrix in system._matrices.items()
     }
     return Connection(field, matrices, system.rank)
-
-
-def _product(field: Field, valuations: Valuations) -> RationalFunction:
-    zeros = {factor: valuation for factor, valuation in valuations.items() if valuation > 0}
-    for factor, power in zeros.items():
-        if len(factor.polynomial) > 1:
-            polynomial_size(factor.polynomial).power(power).require()
-    return field.fraction(field.expand(zeros), {f: -valuation for f, valuation in valuations.items() if valuation < 0})

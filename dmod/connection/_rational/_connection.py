@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from dmod.exact._evaluate import polynomial_size
 from dmod.exact._field import Factor, Field, Poles, RationalFunction
 from dmod.exact._substitution import Substitution
 from dmod.runtime._options import check_time
@@ -15,21 +16,24 @@ Valuations = dict[Factor, int]  # the exponents, of any sign, of a product of ir
 
 
 class Cleared(NamedTuple):
-    """The equation q(t) F' = M(t) F, by the coefficients of its polynomials, constant first."""
+    """The equations q_i(t) F_i' = sum of M_ij(t) F_j, by the coefficients of their polynomials, constant first."""
 
-    q: list[Any]
+    q: list[list[Any]]
     M: dict[tuple[int, int], list[Any]]
-    size: int
+
+    @property
+    def size(self) -> int:
+        return len(self.q)
 
     def map(self, convert: Callable[[Any], Any]) -> Cleared:
         """Convert every coefficient. Entries that share their list, as in a tensor product, still do afterwards."""
-        lists = {id(entry): entry for entry in self.M.values()}
+        lists = {id(entry): entry for entry in (*self.q, *self.M.values())}
         images = {key: [convert(c) for c in entry] for key, entry in lists.items()}
-        return Cleared([convert(c) for c in self.q], {at: images[id(e)] for at, e in self.M.items()}, self.size)
+        return Cleared([images[id(q)] for q in self.q], {at: images[id(entry)] for at, entry in self.M.items()})
 
     def length(self) -> int:
         """The number of earlier terms on which a term of a series solution depends."""
-        return max([1, len(self.q) - 1, *map(len, self.M.values())])
+        return max([1, *(len(q) - 1 for q in self.q), *map(len, self.M.values())])
 
 
 class Connection(NamedTuple):
@@ -74,17 +78,28 @@ class Connection(NamedTuple):
                 groups.update(dict.fromkeys(merged, merged))
         return [(group, self._part(group)) for i, group in groups.items() if group[0] == i]
 
-    def divided(self, valuations: Valuations) -> Connection:
-        """The system of F / prod(factor ** valuation)."""
+    def divided(self, valuations: Sequence[Valuations]) -> Connection:
+        """The system of the entries F_i / prod(factor ** valuation), with valuations for each i."""
+        field = self.field
+        ratios: dict[tuple[int, int], RationalFunction] = {}
+
+        def scaled(entry: RationalFunction, row: Valuations, column: Valuations) -> RationalFunction:
+            check_time()
+            if row == column:
+                return entry
+            if (key := (id(row), id(column))) not in ratios:
+                ratios[key] = product(field, {f: column.get(f, 0) - row.get(f, 0) for f in row | column})
+            return entry * ratios[key]
+
         matrices = {}
-        for name, entries in self.matrices.items():
-            place = self.field.index[name]
-            drift = self.field.sum(
-                self.field.fraction(factor.polynomial.derivative(place) * valuation, {factor: 1})
-                for factor, valuation in valuations.items()
-            )
-            diagonal = {(i, i): entries.get((i, i), self.field.zero) - drift for i in range(self.size)}
-            matrices[name] = {at: entry for at, entry in (entries | diagonal).items() if entry}
+        for name, old in self.matrices.items():
+            entries = {(i, j): scaled(entry, valuations[i], valuations[j]) for (i, j), entry in old.items()}
+            for i, row in enumerate(valuations):
+                slopes = (
+                    field.fraction(f.polynomial.derivative(field.index[name]) * e, {f: 1}) for f, e in row.items()
+                )
+                entries[i, i] = entries.get((i, i), field.zero) - field.sum(slopes)
+            matrices[name] = {at: entry for at, entry in entries.items() if entry}
         return self._replace(matrices=matrices)
 
     def line_map(self, point: Mapping[str, Any], direction: Mapping[str, int]) -> Substitution:
@@ -107,17 +122,25 @@ class Connection(NamedTuple):
                 entries[at] = known[key]
         return self._replace(matrices={self.line: entries})
 
-    def cleared(self) -> Cleared:
-        """An ordinary system in t with its denominators cleared. The coefficients are free of t."""
-        poles = self.poles()
-        lists = {}
-        for entry in self._distinct():
-            check_time()
-            missing = {factor: power - entry.poles.get(factor, 0) for factor, power in poles.items()}
-            constant = {factor: power for factor, power in entry.poles.items() if factor not in poles}
-            lists[id(entry)] = _coefficients(self.field, entry.numerator * self.field.expand(missing), constant)
-        q = _coefficients(self.field, self.field.expand(poles), {})
-        return Cleared(q, {at: lists[id(entry)] for at, entry in self.matrices[self.line].items()}, self.size)
+    def cleared(self, by_row: bool = True) -> Cleared:
+        """An ordinary system in t, times each row's denominator or times the common one. No coefficient holds t."""
+        field, moving = self.field, self.poles()
+        lists: dict[Any, Vector] = {}
+
+        def times(entry: RationalFunction, poles: Poles) -> Vector:
+            if (key := (id(entry), frozenset(poles.items()))) not in lists:
+                check_time()
+                missing = {factor: power - entry.poles.get(factor, 0) for factor, power in poles.items()}
+                constant = {factor: power for factor, power in entry.poles.items() if factor not in poles}
+                lists[key] = _coefficients(field, entry.numerator * field.expand(missing), constant)
+            return lists[key]
+
+        equation = Cleared([], {})
+        for i, row in enumerate(rows_of(self.matrices[self.line], self.size)):
+            poles = {f: e for f, e in common_denominator(row.values()).items() if f in moving} if by_row else moving
+            equation.q.append(times(field.one, poles))
+            equation.M.update({(i, j): times(entry, poles) for j, entry in row.items()})
+        return equation
 
     def is_solution(self, vector: Vector) -> bool:
         """Whether dF/dz = P_z F holds for each variable, by exact substitution."""
@@ -148,6 +171,15 @@ def rows_of(entries: Mapping[tuple[int, int], Any], size: int) -> list[dict[int,
     return rows
 
 
+def product(field: Field, valuations: Valuations) -> RationalFunction:
+    """The product of factor ** valuation. LimitError if its numerator is too large to expand."""
+    zeros = {factor: valuation for factor, valuation in valuations.items() if valuation > 0}
+    for factor, power in zeros.items():
+        if power > 1 and len(factor.polynomial) > 1:
+            polynomial_size(factor.polynomial).power(power).require()
+    return field.fraction(field.expand(zeros), {f: -valuation for f, valuation in valuations.items() if valuation < 0})
+
+
 def common_denominator(values: Iterable[RationalFunction]) -> Poles:
     poles: Poles = {}
     for value in values:
@@ -158,7 +190,9 @@ def common_denominator(values: Iterable[RationalFunction]) -> Poles:
 
 def _coefficients(field: Field, numerator: Any, poles: Poles) -> Vector:
     """The coefficients of the powers of the field's first name, each over the same poles."""
-    groups: list[dict[Any, Any]] = [{} for _ in range(numerator.degrees()[0] + 1)]
-    for (power, *rest), coefficient in numerator.terms():
-        groups[power][0, *rest] = coefficient
-    return [field.fraction(field.context.from_dict(group), poles) for group in groups]
+    half = (int(numerator.degrees()[0]) + 1) // 2
+    if not half:
+        return [field.fraction(numerator, poles)]
+    high, low = divmod(numerator, field.context.gen(0) ** half)
+    first = _coefficients(field, low, poles)
+    return first + [field.zero] * (half - len(first)) + _coefficients(field, high, poles)

@@ -31,8 +31,8 @@ class Swollen(Exception):
 def integer_exponents(equation: Cleared, place: Any | None, scalars: Scalars) -> set[int]:
     """A set that holds the valuation of every nonzero Laurent series solution.
 
-    The place is a square-free factor of q, or None for infinity. Modulo a prime, the set holds those valuations that
-    are below MAX_MODULAR_EXPONENT in size.
+    All rows have the same q. The place is a square-free factor of it, or None for infinity. Modulo a prime, the
+    set holds those valuations that are below MAX_MODULAR_EXPONENT in size.
     """
     if place is None:
         equation, place = _at_infinity(equation), scalars.polynomial([0, 1])
@@ -54,13 +54,13 @@ def _require_cheap(size: int, bits: int) -> None:
 
 def _at_infinity(equation: Cleared) -> Cleared:
     """The equation in 1/t."""
-    top = max([len(equation.q) - 1, *map(len, equation.M.values())])
+    top = equation.length()
 
     def reverse(coefficients: list[Any], degree: int) -> list[Any]:
         return [0] * (degree + 1 - len(coefficients)) + coefficients[::-1]
 
-    q = [-c for c in reverse(equation.q, top + 1)]
-    return Cleared(q, {at: reverse(entry, top - 1) for at, entry in equation.M.items()}, equation.size)
+    q = [-c for c in reverse(equation.q[0], top + 1)]
+    return Cleared([q] * equation.size, {at: reverse(entry, top - 1) for at, entry in equation.M.items()})
 
 
 def _expansion(equation: Cleared, place: Any, precision: int, scalars: Scalars) -> tuple[Series, Series]:
@@ -87,7 +87,7 @@ def _expansion(equation: Cleared, place: Any, precision: int, scalars: Scalars) 
                         matrix[row, column] = value
         return series
 
-    return [-b for b in taylor({(i, i): equation.q for i in range(equation.size)}, 1)], taylor(equation.M, 0)
+    return [-b for b in taylor({(i, i): q for i, q in enumerate(equation.q)}, 1)], taylor(equation.M, 0)
 
 
 def _indicial_roots(B: Series, C: Series, scalars: Scalars) -> set[int] | None:

@@ -38,14 +38,14 @@ def initial_values(
         line = connection.on_line(point, direction)
         equation = line.cleared()
         recurrence = Recurrence(equation.map(lambda c: c.modulo(tracer.point, tracer.prime)), Scalars(tracer.prime))
-        initial = recurrence.polynomial_solutions(shape.degree)
+        initial = recurrence.polynomial_solutions(max(shape.degrees))
         if initial.ncols() != shape.dimension:
             continue
         if not (parameters := line.parameters()):
             return _over_rationals(field, equation, shape)
         support = {
             (entry // shape.dimension, power)
-            for entry, polynomial in enumerate(recurrence.polynomials(initial, shape.degree))
+            for entry, polynomial in enumerate(recurrence.polynomials(initial, max(shape.degrees)))
             for power, coefficient in enumerate(polynomial.coeffs())
             if coefficient != 0
         }
@@ -63,7 +63,7 @@ def _directions(names: list[str], source: random.Random) -> Iterator[dict[str, i
 
 def _over_rationals(field: Field, equation: Cleared, shape: Shape) -> list[Vector]:
     recurrence = Recurrence(equation.map(lambda c: c.constant_value()), RATIONALS)
-    initial = recurrence.polynomial_solutions(shape.degree, at_least=shape.dimension)
+    initial = recurrence.polynomial_solutions(max(shape.degrees), at_least=shape.dimension)
     return [[field.constant(c) for c in row] for row in echelon(initial.transpose()).values()]
 
 
@@ -95,7 +95,7 @@ def _equations(tracer: Tracer, equation: Cleared, columns: Mapping[Unknown, int]
     for (j, k), column in columns.items():
         check_time()
         slope = tracer.input(tracer.field.constant(-k))
-        terms = [((j, k - 1 + power), slope, node) for power, node in enumerate(nodes.q)]
+        terms = [((j, k - 1 + power), slope, node) for power, node in enumerate(nodes.q[j])]
         for i in range(equation.size):
             terms += [((i, k + power), ONE, node) for power, node in enumerate(nodes.M.get((i, j), ()))]
         for row, left, right in terms:

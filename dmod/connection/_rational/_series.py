@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import deque
+from collections import defaultdict, deque
 from typing import Any
 
 from dmod.connection._rational._connection import Cleared
@@ -15,11 +15,21 @@ class Recurrence:
 
     def __init__(self, equation: Cleared, scalars: Scalars) -> None:
         self._scalars, self._size, self._length = scalars, equation.size, equation.length()
-        self._q = equation.q + [0] * (self._length + 1 - len(equation.q))
-        self._M = [scalars.zeros(self._size, self._size) for _ in range(self._length)]
-        for at, coefficients in equation.M.items():
-            for matrix, coefficient in zip(self._M, coefficients):
-                matrix[at] = coefficient
+        size = self._size
+        # The coefficients of t**j in M and of t**(j + 1) in q, where one of them is not zero.
+        self._terms: dict[int, tuple[Any, Any]] = defaultdict(
+            lambda: (scalars.zeros(size, size), scalars.zeros(size, size))
+        )
+        diagonal = {(i, i): q[1:] for i, q in enumerate(equation.q)}
+        for side, entries in enumerate([equation.M, diagonal]):
+            for at, coefficients in entries.items():
+                for j, coefficient in enumerate(coefficients):
+                    if coefficient:
+                        self._terms[j][side][at] = coefficient
+        constants = scalars.zeros(size, size)
+        for i, q in enumerate(equation.q):
+            constants[i, i] = q[0]
+        self._scale = constants.inv()
 
     def polynomial_solutions(self, degree: int, at_least: int = 0) -> Any:
         """A matrix whose columns are the values at 0 of a basis of the polynomial solutions up to this degree.
@@ -48,10 +58,5 @@ class Recurrence:
     def _next(self, latest: deque[Any], k: int) -> Any:
         """The coefficient k + 1, from the coefficients k, k - 1, ..."""
         check_time()
-        total = self._M[0] * latest[0]
-        for j, term in enumerate(latest):
-            if j:
-                total += self._M[j] * term
-            if weight := self._q[j + 1] * (k - j):
-                total -= term * weight
-        return total / (self._q[0] * (k + 1))
+        products = ((M + q * (j - k)) * latest[j] for j, (M, q) in self._terms.items() if j <= k)
+        return self._scale * sum(products, latest[0] * 0) / (k + 1)

@@ -24,9 +24,12 @@ from dmod.connection._rational._series import Recurrence
 from dmod.errors import LimitError, SingularPointError
 from dmod.exact._field import Factor, Field
 from dmod.exact._modular import random_prime
+from dmod.exact._text import abbreviated
+from dmod.runtime._options import check_time
 from dmod.runtime._progress import Progress
 
 MAX_DEGREE = 20_000
+_TRUSTED_BITS = 12  # On a line with smaller coordinates, a large integer exponent may be an accident.
 
 
 class Unlucky(Exception):
@@ -34,14 +37,14 @@ class Unlucky(Exception):
 
 
 class Shape(NamedTuple):
-    """So many solutions, each prod(factor ** valuation) times a vector of polynomials up to this total degree."""
+    """So many solutions. Entry i is prod(factor ** valuations[i][factor]) times a polynomial up to degrees[i]."""
 
     dimension: int
-    valuations: Valuations
-    degree: int
+    valuations: list[Valuations]
+    degrees: list[int]
 
 
-NO_SOLUTION = Shape(0, {}, 0)
+NO_SOLUTION = Shape(0, [], [])
 
 
 def shape_of_solutions(connection: Connection, source: random.Random, bits: int, entire: bool) -> Shape:
@@ -57,20 +60,31 @@ def shape_of_solutions(connection: Connection, source: random.Random, bits: int,
     modular = Scalars(random_prime(source))
     try:
         line = connection.on_line(point, direction)
-        shape = _bounds(line, modular, entire)
-        shape = _attained(line, shape, modular) if shape.dimension else shape
+        bounds = _bounds(line, modular, entire)
+        if bounds and bounds[1] > MAX_DEGREE:
+            raise _too_large(bounds[1]) if bits >= _TRUSTED_BITS else Unlucky
+        shape = _attained(line, *bounds, modular) if bounds else NO_SOLUTION
     except (SingularPointError, ZeroDivisionError):
         raise Unlucky from None
-    valuations = {
-        pole: min((shape.valuations.get(place, 0) for place in field.factorise(image)[1]), default=0)
-        for pole, image in images.items()
-    }
-    return shape._replace(valuations={pole: valuation for pole, valuation in valuations.items() if valuation})
+    places = {pole: field.factorise(image)[1] for pole, image in images.items()}
+
+    def lifted(valuations: Valuations) -> Valuations:
+        least = {pole: min((valuations.get(place, 0) for place in own), default=0) for pole, own in places.items()}
+        return {pole: valuation for pole, valuation in least.items() if valuation}
+
+    return shape._replace(valuations=list(map(lifted, shape.valuations)))
 
 
-def _bounds(line: Connection, modular: Scalars, entire: bool) -> Shape:
-    """The bounds that the integer exponents at infinity and at each pole give."""
-    places, cleared = list(line.poles()), line.cleared()
+def _too_large(degree: int) -> LimitError:
+    return LimitError(
+        f"the local exponents allow rational solutions with numerators of degree {abbreviated(degree)}, and at most "
+        f"{MAX_DEGREE} can be searched; use smaller integer exponents"
+    )
+
+
+def _bounds(line: Connection, modular: Scalars, entire: bool) -> tuple[Valuations, int] | None:
+    """The least integer exponent at each pole, and the degree that the one at infinity leaves; None for no solution."""
+    places, cleared = list(line.poles()), line.cleared(by_row=False)
     equations = {scalars: _numeric(cleared, scalars) for scalars in (RATIONALS, modular)}
     product = prod((_univariate(line.field, place, modular) for place in places), start=modular.polynomial([1]))
     if product.gcd(product.derivative()).degree():
@@ -85,39 +99,40 @@ def _bounds(line: Connection, modular: Scalars, entire: bool) -> Shape:
     valuations = {}
     with Progress("local exponents", len(places) + 1, "pole") as progress:
         if not (at_infinity := exponents(None)):
-            return NO_SOLUTION
+            return None
         for place in places:
             progress.advance()
             if not (allowed := [exponent for exponent in exponents(place) if exponent >= 0 or not entire]):
-                return NO_SOLUTION
+                return None
             valuations[place] = min(allowed)
     degree = -min(at_infinity) - sum(valuation * _degree(place) for place, valuation in valuations.items())
-    if degree > MAX_DEGREE:
-        raise LimitError(
-            f"the local exponents allow rational solutions with numerators of degree {degree}, and at most "
-            f"{MAX_DEGREE} can be searched; use smaller integer exponents"
-        )
-    return Shape(line.size, valuations, degree) if degree >= 0 else NO_SOLUTION
+    return (valuations, degree) if degree >= 0 else None
 
 
-def _attained(line: Connection, bounds: Shape, scalars: Scalars) -> Shape:
+def _attained(line: Connection, least: Valuations, degree: int, scalars: Scalars) -> Shape:
     """The shape of the solutions within the bounds. Modulo a prime their number can only grow."""
     origin = line.regular_point()
-    shifted = line.divided(bounds.valuations).on_line(origin, {line.line: 1})
+    shifted = line.divided([least] * line.size).on_line(origin, {line.line: 1})
     recurrence = Recurrence(_numeric(shifted.cleared(), scalars), scalars)
-    initial = recurrence.polynomial_solutions(bounds.degree)
-    if not initial.ncols():
+    initial = recurrence.polynomial_solutions(degree)
+    if not (dimension := initial.ncols()):
         return NO_SOLUTION
-    numerators = recurrence.polynomials(initial, bounds.degree)
-    common = reduce(lambda a, b: a.gcd(b), numerators)
-    valuations, degree = dict(bounds.valuations), max(numerator.degree() for numerator in numerators)
-    for place in valuations:
-        polynomial = _univariate(line.field, place, scalars).compose(scalars.polynomial([origin[line.line], 1]))
-        while common % polynomial == 0:
-            common //= polynomial
-            valuations[place] += 1
-            degree -= _degree(place)
-    return Shape(initial.ncols(), valuations, degree)
+    t = scalars.polynomial([origin[line.line], 1])
+    places = {place: _univariate(line.field, place, scalars).compose(t) for place in least}
+    numerators, shape = recurrence.polynomials(initial, degree), Shape(dimension, [], [])
+    for i in range(line.size):
+        entries = numerators[i * dimension : (i + 1) * dimension]
+        common, top = reduce(lambda a, b: a.gcd(b), entries), max(entry.degree() for entry in entries)
+        valuations = dict(least)
+        for place, polynomial in places.items():
+            while common and not common % polynomial:
+                check_time()
+                common //= polynomial
+                valuations[place] += 1
+                top -= _degree(place)
+        shape.valuations.append(valuations)
+        shape.degrees.append(top)
+    return shape
 
 
 def _numeric(equation: Cleared, scalars: Scalars) -> Cleared:
