@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.linalg.lapack import dgbsv
 
-from dmod.stats._wishart._lattice import Edges, Lattice
+from dmod.stats._wishart._lattice import Lattice
 
 STAGES = 16
 
@@ -50,27 +50,11 @@ class Equations(NamedTuple):
     importance: np.ndarray  # by level: how far its relative error can reach the result
 
 
-def is_small(lattice: Lattice) -> bool:
-    """Tell whether a whole pass by banded elimination is about as quick as loading a compiled kernel."""
-    return lattice.rank * lattice.width**2 <= 26_000
-
-
-def is_narrow(lattice: Lattice) -> bool:
-    """Tell whether elimination, at width^2 a state, beats sweeps, whose number grows as m^2."""
-    return is_small(lattice) or (8 * lattice.width <= lattice.m and lattice.rank * lattice.width <= 50_000)
-
-
 class BandedSolver:
     """Solves a step by elimination. Edges join neighbouring levels, so the matrix is banded."""
 
     def __init__(self, lattice: Lattice, energy: np.ndarray, bottom: int) -> None:
-        from scipy import sparse
-
-        def operator(edges: Edges, ways: np.ndarray) -> sparse.csr_array:
-            parts = ways[edges.slot], edges.target.astype(int), edges.start.astype(int)
-            return sparse.csr_array(parts, shape=(lattice.rank, lattice.rank))
-
-        add, remove = operator(lattice.more, lattice.vacant), operator(lattice.fewer, lattice.filled)
+        add, remove = lattice.operators()
         entries = (add + remove + remove @ add / 2).tocoo()
         self._first = int(lattice.starts[bottom])
         kept = np.minimum(entries.row, entries.col) >= self._first

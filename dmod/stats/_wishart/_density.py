@@ -20,10 +20,9 @@ from numpy.polynomial import chebyshev
 from scipy.special import gammaln
 
 from dmod.runtime._progress import Progress
-from dmod.stats._wishart._collocation import is_small
 from dmod.stats._wishart._lattice import Lattice
 from dmod.stats._wishart._series import Series, recurrence, sum_series
-from dmod.stats._wishart._walk import Position, Walk
+from dmod.stats._wishart._walk import Position, Walk, is_small
 
 _DEGREE = 20
 _NODES = chebyshev.chebpts1(_DEGREE + 1)

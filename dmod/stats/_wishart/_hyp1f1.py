@@ -90,6 +90,7 @@ def hyp1f1(a: Any, c: Any, y: Any) -> float:
 
     It is the sum over all partitions kappa of (a)_kappa / (c)_kappa * C_kappa(y) / |kappa|!, where C_kappa is the zonal
     polynomial and (a)_kappa the product of (a - (i - 1)/2)_(kappa_i). Past the range of floats it is 0 or infinite.
+    If both m c and the eigenvalues are beyond about 1e5, the relative error can grow to a few times 1e-15 m c.
 
     Args:
         a: A real number.
@@ -155,7 +156,9 @@ def _solve(problem: _Problem) -> _Value:
     if problem.expected_terms() <= limit and problem.degree is None and (value := _by_series(problem)):
         return value
     bits = 96 + 2 * int(np.maximum(-problem.y, 0) @ problem.lattice.sizes) * (problem.degree is None)
-    if walkable and _ball_work(problem, bits) > _QUICK_BALL_WORK:
+    # The walk divides out x^(m (c - a)), whose rounding nears the tenth digit when that power is large.
+    patience = 100 if walkable and problem.lattice.m * (walkable[0].c - walkable[0].a) > 10_000 else 1
+    if walkable and _ball_work(problem, bits) > patience * _QUICK_BALL_WORK:
         return _by_walk(walkable[0])
     return _by_balls(problem, bits)
 

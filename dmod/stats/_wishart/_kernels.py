@@ -1,4 +1,4 @@
-"""The compiled loops over states. ``_series`` and ``_relaxation`` explain them."""
+"""The compiled loops over states. ``_series`` and ``_compiled_relaxation`` explain them."""
 
 from __future__ import annotations
 

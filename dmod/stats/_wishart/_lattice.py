@@ -12,6 +12,7 @@ from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.special import gammaln
 
 from dmod.errors import LimitError
@@ -76,6 +77,15 @@ class Lattice:
     def share(self) -> np.ndarray:
         """The fraction of its level's subsets that each state stands for."""
         return np.exp(self.total([log_binomials(size) for size in self.sizes]) - log_binomials(self.m)[self.level])
+
+    def operators(self) -> tuple[Any, Any]:
+        """Return the sparse matrices L, which sums over the ways to add a hole, and U, over those to remove one."""
+        shape = self.rank, self.rank
+        add, remove = (
+            csr_array((ways[edges.slot], edges.target.astype(int), edges.start.astype(int)), shape=shape)
+            for edges, ways in ((self.more, self.vacant), (self.fewer, self.filled))
+        )
+        return add, remove
 
     def sum_over_subsets(self, totals: np.ndarray) -> np.ndarray:
         """Return u(J), the sum of f(S) over the subsets S of J, given the total of f over each state's subsets."""

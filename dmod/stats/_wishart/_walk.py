@@ -15,6 +15,7 @@ left varies slowly, so the length of an implicit step depends little on c or on 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -22,8 +23,9 @@ from numpy.polynomial import legendre
 
 from dmod.errors import LimitError
 from dmod.runtime._options import check_time
-from dmod.stats._wishart._collocation import DERIVATIVE, POINTS, STAGES, TO_LEGENDRE, BandedSolver, Equations, is_narrow
+from dmod.stats._wishart._collocation import DERIVATIVE, POINTS, STAGES, TO_LEGENDRE, BandedSolver, Equations
 from dmod.stats._wishart._lattice import Lattice, log_binomials
+from dmod.stats._wishart._relaxation import SweepSolver
 from dmod.stats._wishart._series import Series
 
 _TOLERANCE = 1e-11
@@ -35,6 +37,26 @@ _SHORTEST_STEP = 1e-7
 
 class _Solver(Protocol):
     def solve(self, step: Equations) -> np.ndarray | None: ...
+
+
+def is_small(lattice: Lattice) -> bool:
+    """Tell whether a whole pass without compiled kernels is about as quick as loading them."""
+    return _has_few_sweeps(lattice) or lattice.rank * lattice.width**2 <= 26_000
+
+
+def _has_few_sweeps(lattice: Lattice) -> bool:
+    return lattice.m <= 10 and lattice.rank <= 256
+
+
+def _choose_solver(lattice: Lattice) -> Callable[[Lattice, np.ndarray, int], _Solver]:
+    """Elimination costs width^2 a state, and the number of sweeps grows as m^2."""
+    if lattice.width > 3 and _has_few_sweeps(lattice):
+        return SweepSolver
+    if is_small(lattice) or (8 * lattice.width <= lattice.m and lattice.rank * lattice.width <= 50_000):
+        return BandedSolver
+    from dmod.stats._wishart._compiled_relaxation import CompiledSweepSolver
+
+    return CompiledSweepSolver
 
 
 class Position(NamedTuple):
@@ -82,13 +104,7 @@ class Walk:
         self._energy = energy - energy[lattice.starts[bottom] : lattice.starts[self._levels]].min()
         self.power = m * excess
         self.drift = float(self._energy[-1])  # the sum of beta, less the floor
-        self._solver: _Solver
-        if is_narrow(lattice):
-            self._solver = BandedSolver(lattice, self._energy, bottom)
-        else:
-            from dmod.stats._wishart._relaxation import SweepSolver
-
-            self._solver = SweepSolver(lattice, self._energy, bottom)
+        self._solver = _choose_solver(lattice)(lattice, self._energy, bottom)
 
     def start(self, t: float, series: Series) -> Position:
         """Return the position at t, where the series was summed."""

@@ -102,7 +102,7 @@ def test_huge_eigenvalues_follow_the_asymptotic_formula(a, c):
     assert hyp1f1(a, c, y) == math.inf
 
 
-@pytest.mark.parametrize("m", [2, 7])
+@pytest.mark.parametrize("m", [2, 7, 9])
 def test_huge_eigenvalues_where_a_rate_is_zero(m):
     """With a = (m + 1)/2 this is formula (4) at a point where the probability is 1."""
     y, a, n = 1e15 * np.arange(1, m + 1), (m + 1) / 2, 2 * m

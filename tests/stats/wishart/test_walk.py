@@ -3,26 +3,29 @@ import pytest
 from numpy.testing import assert_allclose
 
 import dmod
-from dmod.stats import WishartLargestRoot
-from dmod.stats._wishart import _collocation, _relaxation, _series, _threads, _walk
+from dmod.stats import WishartLargestRoot, log_hyp1f1
+from dmod.stats._wishart import _collocation, _compiled_relaxation, _relaxation, _series, _threads, _walk
 
 
-def test_sweeps_and_elimination_agree_on_blocks(monkeypatch):
-    scale, x = [3, 3, 3, 1, 1, 0.01], [0.05, 20, 900]
-    direct = WishartLargestRoot(8, scale).logpdf(x)
-    monkeypatch.setattr(_walk, "is_narrow", lambda lattice: False)
-    assert_allclose(WishartLargestRoot(8, scale).logpdf(x), direct, rtol=0, atol=1e-11)
+@pytest.mark.parametrize("solver", [_relaxation.SweepSolver, _compiled_relaxation.CompiledSweepSolver])
+def test_sweeps_and_elimination_agree_on_blocks(monkeypatch, solver):
+    def logarithms(chosen):
+        monkeypatch.setattr(_walk, "_choose_solver", lambda lattice: chosen)
+        density = WishartLargestRoot(8, [3, 3, 3, 1, 1, 0.01]).logpdf([0.05, 20, 900])
+        return [*density, log_hyp1f1(3, 7, [-4e3, -4e3, 10, 3e3])]
+
+    assert_allclose(logarithms(solver), logarithms(_collocation.BandedSolver), rtol=0, atol=1e-11)
 
 
 def test_threads_do_not_change_the_result(monkeypatch):
     def tail(workers):
         with dmod.options(workers=workers):
-            return WishartLargestRoot(10, 0.5 / np.arange(1, 9)).sf(8)
+            return WishartLargestRoot(12, 0.5 / np.arange(1, 11)).sf(30)
 
     monkeypatch.setattr(_series, "PARALLEL_RANK", 0)
-    monkeypatch.setattr(_relaxation, "PARALLEL_RANK", 0)
-    monkeypatch.setattr(_threads, "_CHUNK", 16)
-    assert tail(1) == tail(3) == pytest.approx(1.9500564615e-01, rel=1e-10)
+    monkeypatch.setattr(_compiled_relaxation, "PARALLEL_RANK", 0)
+    monkeypatch.setattr(_threads, "_CHUNK", 100)
+    assert tail(1) == tail(3) == pytest.approx(6.1276540088e-08, rel=1e-10, abs=0)
 
 
 def test_dropped_levels_do_not_shorten_the_steps(monkeypatch):
