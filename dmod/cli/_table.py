@@ -10,7 +10,7 @@ import numpy as np
 from dmod.cli._common import add_output_options, write
 from dmod.cli._table_reader import Hints, Sheet, read_counts, read_weights
 from dmod.cli._table_report import FORMATTERS, Report, exact_text
-from dmod.errors import InputError
+from dmod.errors import InputError, LimitError
 from dmod.stats._tables._mle import fit_counts, require_level
 from dmod.stats._tables._table import TwoWayTable
 
@@ -84,7 +84,10 @@ def _analyse(sheet: Sheet, weights: Sheet | None, arguments: argparse.Namespace)
             "a single row or column has no odds ratio; lay the counts out with one cell for each pair"
         )
     elif arguments.fit:
-        fit = fit_counts(counts, (rows, columns))
+        try:
+            fit = fit_counts(counts, (rows, columns))
+        except LimitError as error:
+            raise LimitError(f"{error}; or give --no-fit to leave out the odds ratios") from None
         low, high = fit.confidence_interval(arguments.level)
         scalars.update(log_likelihood=fit.log_likelihood, level=arguments.level)
         cells.update(odds_ratio=fit.odds_ratios, standard_error=fit.standard_errors, low=low, high=high)

@@ -107,8 +107,7 @@ def _text_header(above: list[Line], used: list[int]) -> Line | None:
 def _is_units(line: Line) -> bool:
     """Whether the line only says what the numbers count, as "(n)" or "cases" under each label does."""
     cells = [cell for cell in line.cells if cell]
-    repeats = len(cells) > 1 and len(set(cells)) == 1 or len(cells) > 2 and len(set(cells[1:])) == 1
-    return repeats or all(cell[0] in "([" for cell in cells)
+    return (len(cells) > 1 and len(set(cells)) == 1) or all(cell[0] in "([" for cell in cells)
 
 
 def _shifted(titles: Line, body: list[Line]) -> Line:

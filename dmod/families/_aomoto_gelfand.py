@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from dmod.connection._system import PfaffianSystem
 from dmod.errors import InputError, ResonanceError, SingularPointError
+from dmod.euler._integral import EulerIntegral, _ByName
 from dmod.exact._field import Field, RationalFunction, natural_order
 from dmod.exact._input import as_list, integer, read_all
 from dmod.exact._matrix import RationalMatrix
@@ -21,9 +22,6 @@ from dmod.families._aomoto_gelfand_input import (
     read_type,
     variable_names,
 )
-
-if TYPE_CHECKING:
-    from dmod.euler import EulerIntegral
 
 _Formula = Callable[[Cohomology, Minors], dict[str, Sparse]]
 
@@ -177,7 +175,7 @@ class AomotoGelfand:
             return connection(H, minors, cofactors, derivatives)
 
         matrices = self._evaluate(formula)
-        return {name: matrices[name] for name in names}
+        return _ByName({name: matrices[name] for name in names})
 
     def contiguity(self, i: int, *, inverse: bool = False) -> RationalMatrix:
         """U_i, with F(alpha^(i)) = U_i F(alpha) (Theorem 5.3); or its inverse, in closed form (Corollary 5.6).
@@ -210,8 +208,6 @@ class AomotoGelfand:
 
     def euler_integral(self) -> EulerIntegral:
         """The same integral for the general algorithms: over t1..tk, with c_i = alpha_i and gamma_j = -alpha_(k+j)."""
-        from dmod.euler import EulerIntegral
-
         k, alpha, forms = self._k, self._cohomology.alpha, self._linear_forms()
         variables = [str(t) for t in forms[1 : k + 1]]
         return EulerIntegral(forms[k + 1 :], variables, gamma=[-a for a in alpha[k + 1 :]], c=list(alpha[1 : k + 1]))

@@ -10,11 +10,13 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, product
 
-from dmod.errors import SingularPointError
+from dmod.errors import LimitError, SingularPointError
 from dmod.exact._field import Field, RationalFunction
 from dmod.runtime._options import check_time
+
+MAX_EXPANDED_TERMS = 1e8
 
 Labels = tuple[int, ...]
 Row = dict[int, RationalFunction]
@@ -183,9 +185,12 @@ def connection(
     """
     field, forms = cohomology.field, cohomology.frame.forms
     terms: dict[str, list[list[tuple[int, RationalFunction]]]] = defaultdict(lambda: [[] for _ in forms])
-    for J in combinations(range(len(cohomology.alpha)), cohomology.k + 1):
+    labels = combinations(range(len(cohomology.alpha)), cohomology.k + 1)
+    moving = {J: {name: slope for name, slope in slopes(J).items() if slope} for J in labels}
+    _require_expandable(cohomology.frame, minors, moving)
+    for J, by_name in moving.items():
         inverse = minors.inverse(J)
-        logarithmic = {name: slope * inverse for name, slope in slopes(J).items() if slope}
+        logarithmic = {name: slope * inverse for name, slope in by_name.items()}
         for place, row in enumerate(cohomology.residue(J) if logarithmic else ()):
             if derivatives:
                 row = {c: entry * _gauge_ratio(cohomology, minors, forms[c], forms[place]) for c, entry in row.items()}
@@ -194,6 +199,23 @@ def connection(
             for name, factor in logarithmic.items() if row else ():
                 terms[name][place] += [(column, entry * factor) for column, entry in row.items()]
     return {name: [collect(field, row) for row in rows] for name, rows in terms.items()}
+
+
+def _require_expandable(frame: Basis, minors: Minors, slopes: dict[Labels, dict[str, RationalFunction]]) -> None:
+    """Refuse a system that is too large over common denominators. Diagonal entries have the most poles."""
+    poles = defaultdict(list)
+    for J, by_name in slopes.items():
+        for entry in product(by_name, frame.partner.near(J)):
+            poles[entry].append(minors(J).numerator)
+    size = 0.0
+    for factors in poles.values():
+        degrees = (sum(map(int, of_name)) for of_name in zip(*(factor.degrees() for factor in factors)))
+        size += len(factors) * min(math.prod(float(len(f)) for f in factors), math.prod(d + 1.0 for d in degrees))
+        if size > MAX_EXPANDED_TERMS:
+            raise LimitError(
+                f"over common denominators this system could pass the limit of {MAX_EXPANDED_TERMS:.0e} terms; "
+                "give some entries of x numbers, or build it from residue and minor"
+            )
 
 
 def _gauge_ratio(cohomology: Cohomology, minors: Minors, top: Labels, bottom: Labels) -> RationalFunction:

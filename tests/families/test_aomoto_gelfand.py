@@ -156,6 +156,7 @@ def test_it_pickles_prints_and_keeps_the_users_symbols():
         (lambda: AomotoGelfand(1, 1).intersection_number((0, 1), (0, 4)), "from 0 to 3"),
         (lambda: AomotoGelfand(1, 1).contiguity(0), "from 1 to 3"),
         (lambda: AomotoGelfand(1, 1).pfaffian("other"), "derivatives"),
+        (lambda: AomotoGelfand(4, 4).pfaffian(), "common denominators"),
         (lambda: AomotoGelfand(3, 3).series(100), "lower order"),
     ],
 )

@@ -62,10 +62,13 @@ def arrangement_minors(weights: np.ndarray) -> np.ndarray:
     return maximal_minors(np.hstack([weights, np.identity(len(weights), dtype=object) * fmpz(1)]))
 
 
-def gauss_manin_vector(model: Model, minors: np.ndarray) -> np.ndarray:
-    """Return every W_J, for integer weights whose minors without the last row and column do not vanish."""
-    vector = np.full(len(minors), fmpz(0), dtype=object)
-    vector[-1] = fmpz(1)  # the empty table, and J = all the rows
+def gauss_manin_vector(model: Model, minors: np.ndarray, one: Any) -> np.ndarray:
+    """Return every W_J, for integer weights whose minors without the last row and column do not vanish.
+
+    They are of the type of ``one``: an fmpz, for which every division is exact, or a ball.
+    """
+    vector = np.full(len(minors), one * 0, dtype=object)
+    vector[-1] = one  # the empty table, and J = all the rows
     with Progress("contiguity", total=model.total, unit="observation") as progress:
         for run in north_west_path(model):
             stage = _Stage(model, run, minors)
@@ -112,8 +115,8 @@ class _Stage:
 
     def step(self, frame: np.ndarray, in_row: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Add the observation that brings row o to ``in_row``; return the new W_(o,K), W_(i,K) and W_(o,i,K')."""
-        with_i = frame // self._o_minors * self._i_minors
-        with_both = self._contract(with_i) // -in_row
+        with_i = frame / self._o_minors * self._i_minors
+        with_both = self._contract(with_i) / fmpz(-in_row)
         return with_i + self._sets.coboundary(with_both), with_i, with_both
 
     def write(self, vector: np.ndarray, with_o: np.ndarray, with_i: np.ndarray, with_both: np.ndarray) -> None:
@@ -136,7 +139,7 @@ class _Stage:
 
     def stride(self, frame: np.ndarray) -> int:
         """How many steps to take at once: their product should be somewhat shorter than the frame's entries."""
-        if self._pencil is None:
+        if self._pencil is None or not isinstance(frame[0], fmpz):
             return 1
         bits_per_step = max(entry.bit_length() for entry in self._pencil[0].entries()) + 20
         return _stride(max(entry.bit_length() for entry in frame), bits_per_step, len(frame))
@@ -163,29 +166,25 @@ def _stride(frame_bits: float, bits_per_step: float, rank: int) -> int:
     return max(1, int(min(frame_bits / (2 * rank), 2e6 / rank**2) / bits_per_step))
 
 
-def bits_per_observation(model: Model) -> float:
-    """About how much each observation lengthens the integers."""
-    return sum(c * math.log2(int(sum(column))) for c, column in zip(model.columns, model.weights.T)) / model.total
-
-
 def operation_seconds(bits: float, factor_bits: float = 0) -> float:
     """The estimated time of a sum of integers of this size, or of a product with a short factor."""
-    return 1e-7 + 6e-12 * bits * (1 + factor_bits / 64)
+    return 1.3e-7 + 9e-12 * bits * (1 + factor_bits / 64)
 
 
-def contiguity_seconds(model: Model, bits: float) -> float:
-    """The estimated time of ``gauss_manin_vector``, when each observation adds ``bits`` bits."""
+def contiguity_seconds(model: Model, bits: float, precision: float | None = None) -> float:
+    """The estimated time of ``gauss_manin_vector`` for weights of ``bits`` bits: exactly, or at this precision."""
     height = len(model.rows)
     seconds = 1e-6 * height * bounded(math.comb(sum(model.shape), height))
     done = 0
     for run in north_west_path(model):
-        rank, size = bounded(holonomic_rank((run.row + 1, run.column + 1))), bits * (done + run.steps / 2)
+        rank = bounded(holonomic_rank((run.row + 1, run.column + 1)))
+        size = precision or bits * (done + run.steps / 2)
         step = rank * (3 * run.row * operation_seconds(size) + 4 * operation_seconds(size, bits * run.row))
-        if rank <= _MAX_SPLITTING_RANK:
+        if rank <= _MAX_SPLITTING_RANK and precision is None:
             step_bits = bits * rank + 20
             if (stride := _stride(size, step_bits, int(rank))) > 1:
-                step = min(step, 4e-9 * (rank + 2) * rank * size * (stride * step_bits / 1e5) ** 0.2 / stride)
+                step = min(step, 2e-9 * (rank + 2) * rank * size * (stride * step_bits / 1e5) ** 0.2 / stride)
         entries = bounded(math.comb(run.row + run.column + 2, run.row + 1))
-        seconds += run.steps * (step + 5e-6 * (run.row + 1)) + 3e-4 + 5e-7 * (run.row + 1) * entries
+        seconds += run.steps * (step + 3e-6 * (run.row + 1)) + 3e-4 + 5e-7 * (run.row + 1) * entries
         done += run.steps
     return seconds

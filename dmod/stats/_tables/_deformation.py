@@ -12,13 +12,20 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from typing import Any
 
 import numpy as np
 from flint import fmpz, fmpz_poly
 
 from dmod.runtime._options import check_time, random_source
 from dmod.runtime._progress import Progress
-from dmod.stats._tables._contiguity import arrangement_minors, exponents, gauss_manin_vector, operation_seconds
+from dmod.stats._tables._contiguity import (
+    arrangement_minors,
+    contiguity_seconds,
+    exponents,
+    gauss_manin_vector,
+    operation_seconds,
+)
 from dmod.stats._tables._exterior import subsets
 from dmod.stats._tables._limits import bounded
 from dmod.stats._tables._model import Cell, Model
@@ -57,8 +64,8 @@ def degree_bound(model: Model, cells: list[Cell]) -> int:
     )
 
 
-def deformed_vectors(model: Model, cells: list[Cell], needed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return every W_J at the model's weights, and the V_J that ``needed`` marks."""
+def deformed_vectors(model: Model, cells: list[Cell], needed: np.ndarray, one: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Return every W_J at the model's weights, and the V_J that ``needed`` marks, of the type of ``one``."""
     start, minors = _generic_line(model, cells, needed)
     live = np.flatnonzero(needed | (minors[1:] != 0).any(axis=0))
     moving = [np.flatnonzero(row[live] != 0) for row in minors[1:]]
@@ -67,7 +74,7 @@ def deformed_vectors(model: Model, cells: list[Cell], needed: np.ndarray) -> tup
     sets = subsets(sum(model.shape), len(model.rows))
     contract = sets.contraction(exponents(model))
 
-    w = gauss_manin_vector(model._replace(weights=start), minors[0])
+    w = gauss_manin_vector(model._replace(weights=start), minors[0], one)
     w_total, v_total = w, np.zeros(len(w), dtype=object)
     recent: deque[np.ndarray] = deque(maxlen=len(slopes))  # the latest coefficients of V, newest first
     orders = degree_bound(model, cells) + len(slopes)
@@ -76,12 +83,12 @@ def deformed_vectors(model: Model, cells: list[Cell], needed: np.ndarray) -> tup
             v = w[live]
             for (places, slope), earlier in zip(slopes, recent):
                 v[places] -= earlier[places] * slope
-            recent.appendleft(v // leading)
+            recent.appendleft(v / leading)
             v_total[live] += recent[0]
             change = np.zeros(len(w), dtype=object)
             for power, ((places, slope), earlier) in enumerate(zip(slopes, recent), start=1):
                 change[live[places]] += earlier[places] * (slope * power)
-            w = sets.coboundary(contract(change)) // order
+            w = sets.coboundary(contract(change)) / fmpz(order)
             w_total = w_total + w
             progress.advance()
     return w_total, v_total
@@ -105,10 +112,12 @@ def _generic_line(model: Model, cells: list[Cell], needed: np.ndarray) -> tuple[
         reach *= 8
 
 
-def deformation_seconds(model: Model, cells: list[Cell], bits: float) -> float:
-    """The estimated time of the Taylor expansion, when each observation adds ``bits`` bits."""
-    height = len(model.rows)
-    entries = bounded(math.comb(sum(model.shape), height))
-    operations = 3 * height + 2 * min(len(cells), height) + 4
-    order = entries * operations * operation_seconds(bits * model.total, bits * height / 4) + 1e-4
-    return (degree_bound(model, cells) + height) * order + 1e-5 * height * entries
+def deformation_seconds(model: Model, cells: list[Cell], bits: float, precision: float | None = None) -> float:
+    """The estimated time of ``deformed_vectors`` for weights of ``bits`` bits: exactly, or at this precision."""
+    height, bits = len(model.rows), max(bits, 8) + 2  # Moved weights are longer.
+    entries, size = bounded(math.comb(sum(model.shape), height)), precision or bits * model.total
+    order = 3 * height * operation_seconds(size) + 3 * min(len(cells), height) * operation_seconds(
+        size, bits * height / 2
+    )
+    expansion = (degree_bound(model, cells) + height) * (entries * order + 1e-4) + 1e-5 * height * entries
+    return contiguity_seconds(model, bits, precision) + expansion

@@ -54,6 +54,7 @@ class Contraction(NamedTuple):
     def __call__(self, values: np.ndarray) -> np.ndarray:
         total = np.zeros(len(self.sources), dtype=object)
         for q in range(self.sources.shape[1]):
+            check_time()
             term = values[self.sources[:, q]] * self.coefficients[:, q]
             total = total + term if q else term
         return total

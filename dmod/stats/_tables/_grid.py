@@ -32,7 +32,7 @@ class Grid:
     def __init__(self, couplings: np.ndarray) -> None:
         count = len(couplings)
         centre = int(couplings.sum(axis=1).argmax())
-        trees = [heaviest_forest(couplings), [(centre, i) for i in range(count) if i != centre]]
+        trees = [heaviest_forest(count, couplings.__getitem__), [(centre, i) for i in range(count) if i != centre]]
         layouts = [(edges, *_layout(couplings, edges)) for edges in trees]
         edges, self.subtrees, self.periods = min(layouts, key=lambda layout: np.log(layout[2]).sum())
         order = [edges[0][0], *(child for _, child in edges)]

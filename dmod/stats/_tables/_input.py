@@ -86,7 +86,7 @@ def require_total(total: int, shape: tuple[int, int]) -> None:
         seconds = 1e-7 * bounded(total) * bounded(holonomic_rank(shape))
         raise LimitError(
             f"the total {_short(total)} is past the limit of {MAX_TOTAL}; contiguity takes a step for each "
-            f"observation, at an estimated cost of over {duration(seconds)}; use a large-sample approximation"
+            f"observation, at an estimated cost of {duration(seconds)} or more; use a large-sample approximation"
         )
 
 
@@ -120,7 +120,7 @@ def _number(value: Any, what: str) -> Any:
     try:
         number = fmpq(int(value)) if isinstance(value, int | np.integer | np.bool_) else rational_number(value, "it")
     except InputError as error:
-        raise InputError(f"{what} must be a rational number or a float: {error}") from None
+        raise InputError(f"{what} cannot be read: {error}") from None
     if number < 0:
         raise InputError(f"{what} is negative ({_short(number)}); it must be 0 or more")
     return number

@@ -12,6 +12,7 @@ MAX_SECONDS = 900.0
 MAX_BYTES = 4e9
 MAX_EXACT_BITS = 5e7
 MAX_ARRAY_ENTRIES = 10**8
+_FLOATS_PER_FRACTION = 20
 
 
 def holonomic_rank(shape: tuple[int, int]) -> int:
@@ -21,6 +22,8 @@ def holonomic_rank(shape: tuple[int, int]) -> int:
 
 def duration(seconds: float) -> str:
     """A rough time in words."""
+    if seconds > 3.16e13:
+        return "millions of years"
     for unit, length in (("years", 3.16e7), ("days", 86400), ("hours", 3600), ("minutes", 60)):
         if seconds >= 2 * length:
             return f"{seconds / length:.3g} {unit}"
@@ -42,10 +45,11 @@ def require_printable(bits: float) -> None:
         )
 
 
-def require_storable(entries: int, what: str) -> None:
+def require_storable(entries: int, what: str, exact: bool = False) -> None:
     """Refuse to return an array of this size."""
-    if entries > MAX_ARRAY_ENTRIES:
+    weight = _FLOATS_PER_FRACTION if exact else 1
+    if entries * weight > MAX_ARRAY_ENTRIES:
         raise LimitError(
             f"{what} would have {bounded(entries):.3g} entries, at an estimated cost of "
-            f"{8e-9 * bounded(entries):.3g} GB; the limit is {MAX_ARRAY_ENTRIES:.0e} entries"
+            f"{8e-9 * weight * bounded(entries):.3g} GB; the limit is {MAX_ARRAY_ENTRIES // weight} entries"
         )

@@ -93,7 +93,7 @@ class _Iterate(NamedTuple):
 
 
 def _maximise(counts: np.ndarray, free: np.ndarray) -> _Iterate:
-    """Newton's method on the concave log likelihood, from the unconditional estimate p = counts."""
+    """Newton's method on the concave log likelihood, with steps that are halved until it rises."""
     rows, columns = tuple(counts.sum(axis=1).tolist()), tuple(counts.sum(axis=0).tolist())
 
     def evaluate(logs: np.ndarray) -> _Iterate:
@@ -106,7 +106,7 @@ def _maximise(counts: np.ndarray, free: np.ndarray) -> _Iterate:
             logs, min(Constant.of_table(counts, weights).over(law.constant(False)).log(), 0.0), information, step
         )
 
-    current = evaluate(np.log(counts, out=np.full(counts.shape, -np.inf), where=counts > 0))
+    current = evaluate(_start(counts))
     for _ in range(_MAX_ITERATIONS):
         size = abs(current.step).max()
         if size < 10 * _TOLERANCE:
@@ -118,6 +118,14 @@ def _maximise(counts: np.ndarray, free: np.ndarray) -> _Iterate:
             return candidate._replace(logs=candidate.logs + candidate.step)
         current = candidate
     raise DmodError(f"the estimate did not converge in {_MAX_ITERATIONS} Newton steps; please report this table")
+
+
+def _start(counts: np.ndarray) -> np.ndarray:
+    """The logarithms of the unconditional estimate p = counts, moved off the vanishing minors of small integers."""
+    logs = np.log(counts, out=np.full(counts.shape, -np.inf), where=counts > 0)
+    if (counts * counts.sum() == np.outer(counts.sum(axis=1), counts.sum(axis=0))).all():
+        return logs  # Independence is the estimate itself.
+    return logs + 0.01 * np.sin(np.arange(counts.size) ** 2).reshape(counts.shape) / (counts + 1)
 
 
 class ConditionalFit:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import arb, ctx, fmpq, fmpz
 
+from dmod.runtime._options import check_time
 from dmod.stats._tables._limits import require_printable
 
 Cell = tuple[int, int]
@@ -73,12 +74,15 @@ class Constant(NamedTuple):
         factorials = tuple((count, -sign) for count, sign in other.factorials)
         return self.times(Constant(powers, factorials, -other.log_rest))
 
-    def exact(self) -> Any:
-        """The value as an fmpq."""
+    def require_printable(self) -> None:
         require_printable(
             sum((fmpq(base).height_bits() - 1) * abs(exponent) for base, exponent in self.powers)
             + sum(math.lgamma(count + 1) for count, _ in self.factorials) / math.log(2)
         )
+
+    def exact(self) -> Any:
+        """The value as an fmpq."""
+        self.require_printable()
         factors = [fmpq(base) ** exponent for base, exponent in self.powers]
         factors += [fmpq(fmpz.fac_ui(count)) ** sign for count, sign in self.factorials]
         return fmpq(math.prod(factor.p for factor in factors), math.prod(factor.q for factor in factors))
@@ -95,6 +99,14 @@ class Constant(NamedTuple):
                     return float(value)
             precision *= 4
         return 0.0
+
+
+class Estimate(NamedTuple):
+    """Answers in doubles. ``covariance`` is None if it was not asked for."""
+
+    constant: Constant
+    mean: np.ndarray
+    covariance: np.ndarray | None
 
 
 def logarithms(weights: np.ndarray) -> np.ndarray:
@@ -116,7 +128,10 @@ def ratios(numerators: Any, denominator: Any, exact: bool) -> np.ndarray:
     numerators = np.asarray(numerators, dtype=object)
     if exact:
         # Symmetric arrays repeat their entries, and the gcd is the whole cost.
-        reduced = {value: fmpq(value, denominator) for value in set(numerators.flat)}
+        reduced = {}
+        for value in set(numerators.flat):
+            check_time()
+            reduced[value] = fmpq(value, denominator)
         return np.array([reduced[value] for value in numerators.flat], dtype=object).reshape(numerators.shape)
     bottom = int(denominator)
     return np.array([int(value) / bottom for value in numerators.flat]).reshape(numerators.shape)

@@ -18,20 +18,12 @@ import numpy as np
 
 from dmod.runtime._progress import Progress
 from dmod.stats._tables._grid import Grid
-from dmod.stats._tables._model import Constant, Model
+from dmod.stats._tables._model import Constant, Estimate, Model
 from dmod.stats._tables._saddle import Saddle
 from dmod.stats._tables._support import Skeleton
 
 # A result this much smaller than the terms that formed it may have fewer than twelve digits.
 _MAX_CANCELLATION = 200
-
-
-class Estimate(NamedTuple):
-    """Answers in doubles. ``covariance`` is None if it was not asked for."""
-
-    constant: Constant
-    mean: np.ndarray
-    covariance: np.ndarray | None
 
 
 class Quadrature:
@@ -52,10 +44,10 @@ class Quadrature:
         """The answers, or None if cancellation has spoilt them."""
         shares, columns = self._saddle.shares, np.array(self._model.columns)
         plain_mean = shares * columns
-        skeleton = Skeleton(plain_mean, self._model.weights != 0)
-        free = np.nonzero(skeleton.free)
+        skeleton = Skeleton(plain_mean, self._model.weights != 0) if order == 2 else None
+        free = np.nonzero(skeleton.free if skeleton else np.empty((0, 0)))
         integrand = _Integrand(self._model, shares, self._grid)
-        mass, size, first, second = self._sums(integrand, free if order == 2 else None)
+        mass, size, first, second = self._sums(integrand, *free)
         if not mass * _MAX_CANCELLATION > size:
             return None
         shift = first / mass
@@ -63,7 +55,7 @@ class Quadrature:
         if not (mean * _MAX_CANCELLATION >= plain_mean).all():
             return None
         constant = self._saddle.scale.times(Constant(log_rest=math.log(mass) - np.log(self._grid.periods).sum()))
-        if order == 1:
+        if skeleton is None:
             return Estimate(constant, mean, None)
 
         # Cells of one column share its observations: these are the multinomial's terms, averaged over theta.
@@ -78,11 +70,10 @@ class Quadrature:
         return Estimate(constant, mean, ((covariance + covariance.T) / 2).reshape(self._model.shape * 2))
 
     def _sums(
-        self, integrand: _Integrand, cells: tuple[np.ndarray, ...] | None
+        self, integrand: _Integrand, rows: np.ndarray, columns: np.ndarray
     ) -> tuple[float, float, np.ndarray, np.ndarray]:
         """The sums of F, of |F|, of F times each cell's shift, and of F times the products of these cells' shifts."""
-        count = 0 if cells is None else len(cells[0])
-        masses, size, first, second = [], 0.0, np.zeros(self._model.shape), np.zeros((count, count))
+        masses, size, first, second = [], 0.0, np.zeros(self._model.shape), np.zeros((len(rows),) * 2)
         with Progress("quadrature", total=round(self._grid.size()), unit="point") as progress:
             for points in self._grid.chunks():
                 point = integrand.at(points)
@@ -90,9 +81,8 @@ class Quadrature:
                 masses.append(values.real.sum())
                 size += abs(values).sum()
                 first += integrand.summed_shifts(point, values)
-                if cells is not None:
-                    shifts = integrand.shifts(point, *cells)
-                    second += ((shifts * values) @ shifts.T).real
+                shifts = integrand.shifts(point, rows, columns)
+                second += ((shifts * values) @ shifts.T).real
                 progress.advance(len(points))
         return math.fsum(masses), size, first, second
 

@@ -36,7 +36,7 @@ def sample_tables(model: Model, saddle: Saddle, count: int, generator: np.random
     trials = math.exp(np.clip(-log_margins - proposal.log_gain, 0, 200))
     if (seconds := count * trials * means.size * _SECONDS_PER_CELL) > MAX_SECONDS:
         raise LimitError(
-            f"{count} samples of a {model.shape[0]} by {model.shape[1]} table with these weights have an estimated "
+            f"{count} samples of this {model.shape[0]} by {model.shape[1]} table have an estimated "
             f"cost of {duration(seconds)}, and the limit is {duration(MAX_SECONDS)}; ask for fewer, or merge categories"
         )
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from dmod.errors import InputError
-from dmod.stats._tables._model import Cell, Model
+from dmod.runtime._options import check_time
+from dmod.stats._tables._model import Model
 
 
 def independent_blocks(model: Model) -> tuple[np.ndarray, list[tuple[list[int], list[int]]]]:
@@ -56,20 +58,24 @@ def _some_table(model: Model, edges: list[tuple[int, int]]) -> np.ndarray:
     return table
 
 
-def heaviest_forest(weights: np.ndarray) -> list[tuple[int, int]]:
-    """The edges (parent, child) of a maximal spanning forest, each parent before its children; -inf marks no edge."""
-    count = len(weights)
+def heaviest_forest(count: int, edges_at: Callable[[int], np.ndarray]) -> list[tuple[int, int]]:
+    """The edges (parent, child) of a maximal spanning forest, each parent before its children, by Prim's algorithm.
+
+    ``edges_at`` gives the weights of a vertex's edges to all the vertices, with -inf where there is none.
+    """
     outside = np.ones(count, dtype=bool)
     best, parent = np.full(count, -np.inf), np.zeros(count, dtype=int)
     edges = []
     for _ in range(count):
+        check_time()
         candidates = np.flatnonzero(outside)
         vertex = int(candidates[best[candidates].argmax()])
         if best[vertex] > -np.inf:
             edges.append((int(parent[vertex]), vertex))
         outside[vertex] = False
-        parent[weights[vertex] > best] = vertex
-        best = np.maximum(best, weights[vertex])
+        weights = edges_at(vertex)
+        parent[weights > best] = vertex
+        best = np.maximum(best, weights)
     return edges
 
 
@@ -83,11 +89,18 @@ class Skeleton:
 
     def __init__(self, sizes: np.ndarray, support: np.ndarray) -> None:
         height = len(sizes)
-        graph = np.full((sum(sizes.shape),) * 2, -np.inf)
-        graph[:height, height:] = np.where(support, sizes, -np.inf)
-        self._leaves_first: list[tuple[Cell, bool]] = [
-            ((min(a, b), max(a, b) - height), b < height) for a, b in heaviest_forest(np.maximum(graph, graph.T))[::-1]
-        ]
+        cells = np.where(support, sizes, -np.inf)
+
+        def edges_at(vertex: int) -> np.ndarray:
+            weights = np.full(sum(sizes.shape), -np.inf)
+            if vertex < height:
+                weights[height:] = cells[vertex]
+            else:
+                weights[:height] = cells[:, vertex - height]
+            return weights
+
+        forest = heaviest_forest(sum(sizes.shape), edges_at)
+        self._leaves_first = [((min(a, b), max(a, b) - height), b < height) for a, b in reversed(forest)]
         self.tied = np.zeros(sizes.shape, dtype=bool)
         for cell, _ in self._leaves_first:
             self.tied[cell] = True

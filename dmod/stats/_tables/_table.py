@@ -70,11 +70,16 @@ class TwoWayTable:
 
     def normalizing_constant(self) -> Fraction:
         """Z, exactly."""
-        return _fraction(self._law.constant(True).exact())
+        return _fraction(self._constant(True).exact())
 
     def log_normalizing_constant(self) -> float:
         """The natural logarithm of Z."""
-        return self._law.constant(False).log()
+        return self._constant(False).log()
+
+    def _constant(self, exact: bool) -> Constant:
+        if exact:  # These factorials alone may be too long, which is known before any work.
+            Constant.over_factorials(self.columns).require_printable()
+        return self._law.constant(exact)
 
     def expectations(self, exact: bool = False) -> np.ndarray:
         """The array of E[U_ij] = p_ij d(log Z)/dp_ij: floats, or Fractions if ``exact``.
@@ -94,7 +99,7 @@ class TwoWayTable:
         >>> TwoWayTable([1, 2], [2, 1], [[3, 1], [1, 1]]).covariance(exact=True)[0, 0, 0, 1]
         Fraction(-6, 49)
         """
-        require_storable(math.prod(self.shape) ** 2, "the covariance")
+        require_storable(math.prod(self.shape) ** 2, "the covariance", exact)
         return _fractions(self._law.covariance(True)) if exact else self._law.covariance(False)
 
     def pmf(self, table: Any, exact: bool = False) -> Any:
@@ -126,7 +131,7 @@ class TwoWayTable:
         margins = tuple(counts.sum(axis=1)), tuple(counts.sum(axis=0))
         if margins != (self.rows, self.columns) or counts[self._model.weights == 0].any():
             return None
-        return Constant.of_table(counts, self._model.weights).over(self._law.constant(exact))
+        return Constant.of_table(counts, self._model.weights).over(self._constant(exact))
 
     def rvs(self, size: Any = None, random_state: Any = None) -> np.ndarray:
         """Draw independent tables from this very distribution, with no Markov chain and no approximation.

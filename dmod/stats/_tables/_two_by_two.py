@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from dmod.stats._tables._model import Constant, Model, exponential
-from dmod.stats._tables._quadrature import Estimate
+from dmod.stats._tables._model import Constant, Estimate, Model, exponential
 
 _SWAP = np.array([[1, -1], [-1, 1]])
+_RESOLUTION = 1e-15  # of the logarithm of a confidence limit
 
 
 class TwoByTwo:
@@ -67,18 +67,20 @@ def exact_interval(table: np.ndarray, level: float) -> tuple[float, float]:
 
 
 def _lower_limit(table: np.ndarray, tail: float) -> float:
-    from scipy.optimize import brentq
-
     if not table[0, 0] or not table[1, 1]:
         return 0.0
     rows, columns = tuple(table.sum(axis=1).tolist()), tuple(table.sum(axis=0).tolist())
     one = exponential(0)
 
-    def excess(log_odds: float) -> float:
+    def is_likely(log_odds: float) -> bool:
         law = TwoByTwo(Model(rows, columns, np.array([[exponential(log_odds), one], [one, one]], dtype=object)))
-        return math.log(max(law.upper_tail(int(table[0, 0])), 1e-40) / tail)
+        return law.upper_tail(int(table[0, 0])) >= tail
 
     centre, width = float((np.log(table + 0.5) * _SWAP).sum()), 3 * math.sqrt((1 / (table + 0.5)).sum())
-    while not excess(centre - width) < 0 < excess(centre + width):
+    while is_likely(centre - width) or not is_likely(centre + width):
         width *= 2
-    return math.exp(brentq(excess, centre - width, centre + width, xtol=1e-15))
+    # Bisection of the whole bracket takes less time than importing a root finder.
+    count = int(width / _RESOLUTION)
+    steps = range(-count, count + 1)
+    place = bisect_left(steps, True, key=lambda k: is_likely(centre + k * _RESOLUTION))
+    return math.exp(centre + (place - count) * _RESOLUTION)

@@ -5,13 +5,16 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from flint import fmpz
 from hypothesis import assume, given, settings
 
 from dmod.stats import TwoWayTable
+from dmod.stats._tables._balls import BallContiguity
 from dmod.stats._tables._exact import ExactMethod
 from dmod.stats._tables._expansion import expanded_coefficients
 from dmod.stats._tables._input import read_model
 from dmod.stats._tables._quadrature import Quadrature
+from dmod.stats._tables._residues import IntegerTable
 from dmod.stats._tables._saddle import saddle_of
 from dmod.stats._tables._two_by_two import TwoByTwo
 from tests.stats.tables.enumeration import small_models
@@ -25,10 +28,10 @@ def test_contiguity_agrees_with_expansion_whatever_minors_vanish(arguments):
     rows, columns, weights = arguments
     model = read_model([r + len(columns) for r in rows], [c + len(rows) for c in columns], weights)
     assume((model.weights != 0).any(axis=0).all() and (model.weights != 0).any(axis=1).all())
-    method = ExactMethod(model)
-    total, first, second = expanded_coefficients(method._model, 2)
+    table = IntegerTable(model)
+    total, first, second = expanded_coefficients(table.model, 2)
     for order in (1, 2):
-        residues = method._by_contiguity(order)
+        residues = table.by_contiguity(order, fmpz(1))
         assert residues.total == total and (residues.first == first).all()
     assert (residues.second == second).all()
 
@@ -43,7 +46,7 @@ def test_binary_splitting_against_the_sum_of_the_series():
 
 
 def assert_twelve_digits(estimate, model):
-    exact = ExactMethod(model)
+    exact = ExactMethod(IntegerTable(model))
     covariance = exact.covariance(False)
     deviations = np.sqrt(np.einsum("ijij->ij", covariance))
     assert abs(exact.constant().over(estimate.constant).log()) < 1e-13
@@ -68,6 +71,14 @@ def assert_twelve_digits(estimate, model):
 def test_quadrature_against_exact_values(arguments):
     model = read_model(*arguments)
     assert_twelve_digits(Quadrature(model, saddle_of(model)).estimate(2), model)
+
+
+@pytest.mark.parametrize("spread", [1, 12], ids=["even weights", "weights that need more precision"])
+@pytest.mark.parametrize("zeros", [0, 1])
+def test_balls_against_exact_values(spread, zeros):
+    weights = np.exp(spread * np.random.default_rng(2).normal(size=(4, 4))) * (1 - zeros * np.identity(4))
+    model = read_model([30, 40, 50, 60], [45] * 4, weights)
+    assert_twelve_digits(BallContiguity(IntegerTable(model)).estimate(2), model)
 
 
 def test_quadrature_reports_cancellation():
