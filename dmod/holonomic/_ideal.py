@@ -10,7 +10,7 @@ from dmod.connection._system import PfaffianSystem
 from dmod.errors import InputError
 from dmod.exact._input import as_list, is_sympy
 from dmod.exact._text import abbreviated
-from dmod.holonomic import _b_function
+from dmod.holonomic import _b_function, _characteristic, _restriction, _solutions
 from dmod.holonomic._quotient import Quotient, finite_staircase
 from dmod.weyl import Operator, WeylAlgebra
 from dmod.weyl._groebner import groebner, leading_exponents, weight_basis
@@ -167,9 +167,7 @@ class Ideal:
         >>> Ideal(WeylAlgebra("x"), ["x*dx**2 + 1"]).characteristic_ideal()
         [dx**2*x]
         """
-        from dmod.holonomic._characteristic import characteristic_ideal
-
-        return characteristic_ideal(self)
+        return _characteristic.characteristic_ideal(self)
 
     def dimension(self) -> int:
         """Return the dimension of the characteristic variety: from n to 2 n, or -1 for the unit ideal.
@@ -178,9 +176,7 @@ class Ideal:
         >>> Ideal(WeylAlgebra("x t"), ["dt - dx**2"]).dimension()
         3
         """
-        from dmod.holonomic._characteristic import dimension
-
-        return dimension(self)
+        return _characteristic.dimension(self)
 
     def is_holonomic(self) -> bool:
         """Tell whether the dimension is at most the number of variables. The unit ideal counts as holonomic.
@@ -189,9 +185,7 @@ class Ideal:
         >>> Ideal(WeylAlgebra("x y"), ["x", "dy"]).is_holonomic()
         True
         """
-        from dmod.holonomic._characteristic import is_holonomic
-
-        return is_holonomic(self)
+        return _characteristic.is_holonomic(self)
 
     def singular_locus(self) -> list[Any]:
         """Return the irreducible SymPy polynomials of the singular locus's hypersurfaces; [0] for the whole space.
@@ -202,9 +196,7 @@ class Ideal:
         >>> Ideal(WeylAlgebra("x"), ["x**2*dx + 1"]).singular_locus()
         [x]
         """
-        from dmod.holonomic._characteristic import singular_locus
-
-        return singular_locus(self)
+        return _characteristic.singular_locus(self)
 
     def initial_ideal(self, w: Any) -> Ideal:
         """Return the ideal of the highest parts of J's elements, where x_i weighs -w_i and dx_i weighs w_i.
@@ -252,11 +244,9 @@ class Ideal:
         >>> Ideal(WeylAlgebra("x y"), ["dx - 1", "dy - 2"]).restrict({"y": "x"}).generators
         (dx - 3,)
         """
-        from dmod.holonomic._restriction import restrict
-
         if isinstance(mapping, Mapping):
             mapping = {_spelled(name): _spelled(value) for name, value in mapping.items()}
-        return restrict(self, mapping)
+        return _restriction.restrict(self, mapping)
 
     def integrate(self, variables: Any) -> Ideal:
         """Return the equations of the integral: for ``["x"]``, J + dx D intersected with the other variables' algebra.
@@ -270,10 +260,8 @@ class Ideal:
         >>> Ideal(WeylAlgebra("x t"), ["dx + 2*t*x", "dt + x**2"]).integrate(["x"]).generators
         (t*dt + 1/2,)
         """
-        from dmod.holonomic._restriction import integrate
-
         is_list = isinstance(variables, list | tuple)
-        return integrate(self, [_spelled(name) for name in variables] if is_list else _spelled(variables))
+        return _restriction.integrate(self, [_spelled(name) for name in variables] if is_list else _spelled(variables))
 
     def polynomial_solutions(self) -> list[Any]:
         """Return a basis of the polynomial solutions, as SymPy expressions.
@@ -282,9 +270,7 @@ class Ideal:
         >>> Ideal(WeylAlgebra("x"), ["x*dx - 3"]).polynomial_solutions()
         [x**3]
         """
-        from dmod.holonomic._solutions import polynomial_solutions
-
-        return polynomial_solutions(self)
+        return _solutions.polynomial_solutions(self)
 
     def rational_solutions(self) -> list[Any]:
         """Return a basis of the rational solutions, as SymPy expressions.
@@ -293,9 +279,7 @@ class Ideal:
         >>> Ideal(WeylAlgebra("x"), ["x*dx + 1"]).rational_solutions()
         [1/x]
         """
-        from dmod.holonomic._solutions import rational_solutions
-
-        return rational_solutions(self)
+        return _solutions.rational_solutions(self)
 
     def _cached(self, key: Any, compute: Callable[[], T]) -> T:
         if key not in self._cache:

@@ -168,8 +168,14 @@ def _solve(
         from dmod.weyl._f4._grid import TooManySamples
         from dmod.weyl._f4._modular import Modular
 
+        def rival(seconds: float) -> None:
+            """Dense interpolation can cost far more than sparse exact arithmetic, so that gets half as long first."""
+            with suppress(OutOfPatience):
+                engine.complete(seconds / 2)
+                raise TooManySamples
+
         with suppress(TooManySamples):
-            return ask(Modular(*problem))
+            return ask(Modular(*problem, rival))
     return _exactly(ask, engine, math.inf)
 
 

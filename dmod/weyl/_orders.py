@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
 from operator import mul
 
 from dmod.weyl._ring import Exponent, Ring, Terms
@@ -53,8 +52,8 @@ def sort_key(order: Order) -> Callable[[Exponent], tuple[int, ...]]:
 def leading(terms: Terms, order: Order = GREVLEX) -> Exponent:
     """Return the largest exponent of nonzero terms."""
     candidates = list(terms)
-    for measure in (*(partial(weight, row) for row in order), sum):
-        values = list(map(measure, candidates))
+    for row in (*order, None):
+        values = list(map(sum, candidates)) if row is None else [weight(row, e) for e in candidates]
         top = max(values)
         candidates = [e for e, value in zip(candidates, values) if value == top]
     return min(candidates, key=lambda e: e[::-1])

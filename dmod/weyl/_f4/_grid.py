@@ -14,7 +14,7 @@ from dmod.weyl._ring import Exponent
 
 
 class TooManySamples(Exception):
-    """The degrees in the parameters are too high for dense interpolation."""
+    """The degrees in the parameters are too high for dense interpolation to pay."""
 
 
 class Grid:

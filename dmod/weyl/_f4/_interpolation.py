@@ -8,6 +8,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from itertools import count
 from typing import Any, NamedTuple
@@ -24,6 +25,7 @@ from dmod.weyl._f4._layout import LANES
 from dmod.weyl._f4._lifting import Image, agree, rational_groups
 
 _MAX_VALUES = 60_000_000
+_SECONDS_PER_VALUE = 1e-7
 _MAX_LINE_SAMPLES = 1024
 
 
@@ -37,7 +39,11 @@ class _Degrees(NamedTuple):
 class Interpolation:
     """The reconstruction of one vector of rational functions, which ``evaluate`` gives with a column for a sample."""
 
-    def __init__(self, evaluate: Callable[[Samples], Any], sizes: Sequence[int], sampler: Sampler) -> None:
+    def __init__(
+        self, evaluate: Callable[[Samples], Any], sizes: Sequence[int], sampler: Sampler, rival: Callable[[float], None]
+    ) -> None:
+        """``rival`` is told the seconds that a long stage is expected to take, and may raise TooManySamples."""
+        self._rival, self._seconds_per_sample = rival, 0.0
         self._evaluate, self._sizes, self._sampler, self._field = evaluate, sizes, sampler, sampler.field
         self._starts = np.cumsum([0, *sizes])
         self._mixture = np.random.default_rng(sampler.source.getrandbits(64)).integers(1, 2**30, (sum(sizes), 1))
@@ -46,6 +52,7 @@ class Interpolation:
         """Return the functions, by groups. They have the ``expected`` values at the one sample ``check``."""
         tops, bottoms, kinds = self._survey()
         grid = Grid(*tops, limit=_MAX_VALUES // sum(self._sizes))
+        self._rival(len(grid.exponents) * (self._seconds_per_sample + _SECONDS_PER_VALUE * sum(self._sizes)))
         found = self._denominators(sorted(set(kinds)), tops.total, bottoms)
         return self._numerators(grid, [found[kind] for kind in kinds], check, expected)
 
@@ -71,7 +78,9 @@ class Interpolation:
         raise TooManySamples
 
     def _mixed(self, prime: int, points: Any) -> Any:
+        start = time.thread_time()
         values = self._evaluate(Samples(np.full(len(points), prime), points))
+        self._seconds_per_sample = (time.thread_time() - start) / len(points)
         return np.add.reduceat(values * self._mixture % prime, self._starts[:-1]) % prime
 
     def _denominators(self, groups: list[int], top_degree: int, degrees: _Degrees) -> dict[int, RationalFunction]:
@@ -80,6 +89,7 @@ class Interpolation:
         length = top_degree + degrees.total + 3
         pencil = Grid(degrees.total, degrees.each[1:], limit=_MAX_VALUES // sum(self._sizes) // length)
         support = Grid(*degrees, limit=_MAX_VALUES // len(groups)).exponents
+        self._rival(len(pencil.exponents) * length * self._seconds_per_sample)
 
         def image() -> Image:
             prime = self._sampler.prime()

@@ -29,7 +29,16 @@ _ATTEMPTS = 6
 class Modular:
     """One problem for F4. An unlucky prime or point is detected, and the run starts again with others."""
 
-    def __init__(self, generators: Sequence[Terms], ring: Ring, order: Order, degrees: Exponent) -> None:
+    def __init__(
+        self,
+        generators: Sequence[Terms],
+        ring: Ring,
+        order: Order,
+        degrees: Exponent,
+        rival: Callable[[float], None] = lambda seconds: None,
+    ) -> None:
+        """Take what ``Buchberger`` takes. ``rival`` may spend the seconds that sampling is about to take."""
+        self._rival = rival
         self._generators, self._ring, self._order, self._degrees = generators, ring, order, degrees
         self._one = next(iter(generators[0].values())) ** 0
         self._sampler = Sampler(getattr(self._one, "field", Field()))
@@ -101,7 +110,7 @@ class Modular:
         check = Samples(run.samples.primes[-1:], run.samples.points[-1:])
         if self._sampler.field.names:
             interpolation = Interpolation(
-                lambda samples: _all_lucky(*run.replay(samples, places)), sizes, self._sampler
+                lambda samples: _all_lucky(*run.replay(samples, places)), sizes, self._sampler, self._rival
             )
             groups = interpolation.functions(check, known[:, -1])
         else:

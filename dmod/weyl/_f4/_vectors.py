@@ -6,7 +6,7 @@ LLVM maps the vector operations to whatever the processor has. A sum of products
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import njit, types
@@ -34,7 +34,10 @@ register_model(_Store)(lambda manager, kind: models.PrimitiveModel(manager, kind
 
 
 _KINDS = {"Store": store, "Lanes": lanes, "Indices": types.CPointer(types.int32), "Words": types.CPointer(types.int64)}
-Store = Lanes = Indices = Words = Any
+Store: TypeAlias = Any
+Lanes: TypeAlias = Any
+Indices: TypeAlias = Any
+Words: TypeAlias = Any
 
 
 def compiled(function: Callable[..., Any], **flags: Any) -> Any:

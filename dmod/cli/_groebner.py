@@ -1,0 +1,41 @@
+"""dmod groebner: the reduced Gröbner basis of a left ideal."""
+
+from __future__ import annotations
+
+import argparse
+
+from dmod.cli._common import add_output_options, emit
+from dmod.cli._ideal import add_algebra_options, read_ideal, read_words
+from dmod.holonomic import Ideal
+from dmod.weyl import weight_order
+
+_EPILOG = """\
+Example: dmod groebner "x*dx + y*dy + 1" "x*dx**2 - y*dy**2 + dx - dy" --over x y
+A problem file is TOML:
+    variables = "x y"
+    generators = ["x*dx - a", "dy"]
+    order = "lex"                     # optional, as are parameters, central, weights and rational
+Options override the file. The basis is printed one operator a line, with ascending leading monomials."""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = _EPILOG
+    parser.add_argument("input", nargs="+", metavar="OPERATOR", help="the generators, or one problem file (.toml)")
+    add_algebra_options(parser)
+    orders = parser.add_mutually_exclusive_group()
+    orders.add_argument("--order", choices=("grevlex", "grlex", "lex"), help="on x1..xn, dx1..dxn; default: grevlex")
+    orders.add_argument("--weights", nargs="+", metavar="W", help="order by these weights of x1..xn, dx1..dxn")
+    parser.add_argument("--rational", action="store_true", help="take rational functions as coefficients")
+    parser.add_argument("--certify", action="store_true", help="prove the result in exact arithmetic")
+    add_output_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    problem = read_words(arguments, "generators")
+    if arguments.rational:
+        problem["rational"] = True
+    ideal = read_ideal(problem)
+    order = arguments.order or (weight_order(problem["weights"]) if "weights" in problem else problem.get("order"))
+    basis = ideal.groebner_basis("grevlex" if order is None else order, arguments.certify)
+    text = "\n".join(map(str, basis or [0])) if arguments.format == "text" else None
+    emit(Ideal(ideal.algebra, basis), arguments, text)

@@ -1,0 +1,55 @@
+import pytest
+
+import dmod
+from dmod.cli import main
+
+
+@pytest.mark.parametrize(
+    ("words", "output"),
+    [
+        (["groebner", "x + a*y", "x + y", "--over", "x", "y", "--order", "lex"], "y\nx"),
+        (["groebner", "-x*dx + a", "--over", "x", "--rational", "--certify"], "dx - a/x"),
+        (["groebner", "2*dx - x**2", "--over", "x", "--weights", "0,1"], "-1/2*x**2 + dx"),
+        (["groebner", "0", "--over", "x"], "0"),
+        (["bfunction", "x**2 + y**3"], "(s + 5/6)*(s + 1)*(s + 7/6)"),
+        (["bfunction", "a*x*y", "--parameters", "a", "--s", "t"], "(t + 1)**2"),
+        (["bfunction", "x**2*dx**2 - 2*x*dx + 1", "--over", "x", "--weights", "1"], "s**2 - 3*s + 1"),
+        (["bfunction", "x*dx - 2", "--over", "x", "--weights", "-1"], "s + 2"),
+        (["bfunction", "x**3", "--annihilator"], "x*dx - 3*s"),
+    ],
+)
+def test_output(words, output, capsys):
+    assert main(words) == 0
+    assert capsys.readouterr().out == output + "\n"
+
+
+def test_problem_files(tmp_path, capsys):
+    problem, result = tmp_path / "ideal.toml", tmp_path / "basis.json"
+    problem.write_text('variables = "x y"\ngenerators = ["x*dx - a", "dy + x*dx - a"]\n')
+    assert main(["groebner", str(problem), "--format", "json", "--output", str(result)]) == 0
+    assert [str(g) for g in dmod.load(result).generators] == ["dy", "x*dx - a"]
+    assert main(["bfunction", str(problem), "--weights", "1", "1"]) == 0
+    problem.write_text('f = "a*x**2"\nvariables = "x"\n')
+    assert main(["bfunction", str(problem)]) == 0
+    assert capsys.readouterr().out == "-a + s\n(s + 1/2)*(s + 1)\n"
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["groebner", "dx"], "--over"),
+        (["groebner", "dx + y*dy", "--over", "x"], "looks like a derivative"),
+        (["groebner", "dx + b", "--over", "x", "--parameters", "a"], "b is not one of"),
+        (["groebner", "dx +", "--over", "x"], "column"),
+        (["groebner", "dx", "--over", "x", "--weights", "-1", "1"], ">= 0"),
+        (["groebner", "missing.toml"], "cannot read"),
+        (["bfunction", "x", "y"], "one polynomial"),
+        (["bfunction", "x*dx"], "--weights"),
+        (["bfunction", "0"], "nonzero"),
+        (["bfunction", "dy", "--over", "x y", "--weights", "1 0"], "no b-function"),
+    ],
+)
+def test_bad_input(words, message, capsys):
+    assert main(words) == 2
+    captured = capsys.readouterr()
+    assert message in captured.err and not captured.out

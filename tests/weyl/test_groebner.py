@@ -1,0 +1,180 @@
+import json
+from math import prod
+from pathlib import Path
+
+import pytest
+import sympy
+from flint import fmpq
+from hypothesis import given
+from hypothesis import strategies as st
+
+import dmod
+from dmod import Ideal, WeylAlgebra
+from dmod.weyl import _groebner, _orders
+from dmod.weyl._f4 import _interpolation, _lanes, _native
+from dmod.weyl._reduction import Reducer
+from dmod.weyl._ring import Ring, add, multiply
+from dmod.weyl._staircase import count_standard, krull_dimension, standard_exponents
+
+CASES = {case["name"]: case for case in json.loads((Path(__file__).parents[1] / "data/groebner.json").read_text())}
+NAMES = list(CASES)
+SMALL, MEDIUM = NAMES[:9], NAMES[9:-2]
+
+
+def ideal_of(name):
+    case = CASES[name]
+    return Ideal(WeylAlgebra(case["variables"], case["parameters"]), case["generators"])
+
+
+def problem(variables, generators, parameters=None):
+    ideal = Ideal(WeylAlgebra(variables, parameters), generators)
+    return ideal._terms(), ideal.algebra._ring
+
+
+@pytest.mark.parametrize("name", SMALL + MEDIUM)
+def test_known_bases(name):
+    ideal, case = ideal_of(name), CASES[name]
+    basis = ideal.groebner_basis()
+    assert [str(g.leading_monomial()) for g in basis] == case["leading_monomials"]
+    assert list(basis) == [ideal.algebra(text) for text in case.get("basis", basis)]
+    assert all(g in ideal for g in ideal.generators)
+
+
+@pytest.mark.parametrize("name", [*SMALL, "gkz_normal_curve_5"])
+def test_the_modular_basis_is_the_proved_one(name, modular):
+    ideal = ideal_of(name)
+    proved = [g._terms for g in ideal.groebner_basis(certify=True)]
+    assert modular(ideal._terms(), ideal.algebra._ring).reduced_basis() == proved
+
+
+@pytest.mark.parametrize("name", ["appell_f1", "gkz_0134_beta_1_2", "cosmological_two_site_symbolic"])
+def test_eliminations_agree(name, exact, modular):
+    ideal = ideal_of(name)
+    terms, ring = ideal._terms(), ideal.algebra._ring
+    for order in (_orders.lex(ring.size), _orders.eliminating(ring.size, [0])):
+        expected = exact(terms, ring, order)
+        assert modular(terms, ring, order).leads() == expected.leads()
+        assert modular(terms, ring, order).reduced_basis() == expected.reduced_basis()
+        assert _groebner.groebner(terms, ring, order, certify=True) == expected.reduced_basis()
+
+
+def test_no_product_criterion(engine):
+    assert engine(*problem("x", ["x", "dx"])).leads() == [(0, 0)]
+    assert engine(*problem("x y", ["x**2 + dy", "dx**2"])).leads() == [(0, 0, 0, 0)]
+
+
+def test_commutative_bases_are_sympy_s(engine):
+    x, y, z = symbols = sympy.symbols("x y z")
+    polynomials = [x**2 * y - z + 3, x * y**2 - 2 * x * z, y * z**2 - x - 5]
+
+    def terms(p):
+        return {e: fmpq(int(c.p), int(c.q)) for e, c in sympy.Poly(p, *symbols).terms()}
+
+    for name, order in (("grevlex", ()), ("grlex", _orders.grlex(3)), ("lex", _orders.lex(3))):
+        expected = sympy.groebner(polynomials, *symbols, order=name, domain="QQ").exprs[::-1]
+        assert engine(list(map(terms, polynomials)), Ring(3), order).reduced_basis() == list(map(terms, expected))
+
+
+def test_syzygies_from_a_module(engine):
+    (p, q), ring = problem("x", ["x*dx - 2", "dx**3"])
+    vectors = [{(*e, 2): c for e, c in g.items()} | {(0, 0, i): fmpq(1)} for i, g in enumerate((p, q))]
+    basis = engine(vectors, ring.module(), _orders.position_over_term(ring)).reduced_basis()
+    syzygies = [vector for vector in basis if all(e[-1] < 2 for e in vector)]
+    assert syzygies
+    for vector in syzygies:
+        first, second = ({e[:-1]: c for e, c in vector.items() if e[-1] == i} for i in (0, 1))
+        assert not add(multiply(ring, first, p), multiply(ring, second, q))
+
+
+def test_a_shift_operator(engine):
+    # Sequences with u(s + 1) = u(s) / (s + 1), and zero outside 0 <= s <= 2 unless they vanish at 2.
+    ring, one = Ring(2, shifts=((0, 1),)), fmpq(1)
+    generators = [{(1, 1): one, (0, 1): one, (0, 0): -one}, {(3, 0): one, (2, 0): -3 * one, (1, 0): 2 * one}]
+    assert multiply(ring, {(0, 2): one}, {(2, 0): one}) == {(2, 2): 1, (1, 2): 4, (0, 2): 4}
+    assert engine(generators, ring).leads() == [(0, 0)]
+
+
+def test_minimal_polynomial(engine):
+    ideal = Ideal(WeylAlgebra("x", "a", central="s"), ["a*x**2*dx**2 - 2*x*dx + 1", "s - x*dx"])
+    found = engine(ideal._terms(), ideal.algebra._ring).minimal_polynomial(2)
+    assert found == [ideal.algebra._scalar(c) for c in ("1/a", "-1 - 2/a", 1)]
+
+
+@pytest.mark.parametrize("power", [40, 600])
+def test_exponents_outgrow_their_fields(power, exact, modular):
+    arguments = problem("x y z t u", [f"x**{power} - y*dy", "x*z - 1", f"z**{power}*dt - u"])
+    assert modular(*arguments).reduced_basis() == exact(*arguments).reduced_basis()
+
+
+def test_the_limit_on_exponents(engine):
+    generators = [{(1, 0): fmpq(1), (0, 300_000): fmpq(1)}, {(2, 0): fmpq(1)}]
+    with pytest.raises(dmod.LimitError, match="exponent"):
+        engine(generators, Ring(2), _orders.lex(2)).leads()
+
+
+def test_long_coefficients_take_more_primes(exact, modular):
+    arguments = problem("x y", ["x*dx - 7**90/11**80*y*dy - 3**200", "dx*dy - 5**70/13"])
+    assert modular(*arguments).reduced_basis() == exact(*arguments).reduced_basis()
+
+
+def test_denominators_in_several_parameters(exact, modular):
+    generators = ["(a + b)*x*dx - (3**40*b*c - 1)*y*dy - c", "(a**2 - 5**30*c)*dx*dy - dy + b/(a - 1)"]
+    arguments = problem("x y", generators, "a b c unused")
+    assert modular(*arguments).reduced_basis() == exact(*arguments).reduced_basis()
+
+
+@pytest.mark.parametrize("lanes", [[0], [3], [7], [1, 9], [8, 9, 10], list(range(8))])
+@pytest.mark.parametrize("template", ["x + {}*y + dz", "x + ({} + 1)*y", "x + y/{}", "x + ({} + 1)*y + 7**99*dz"])
+def test_unlucky_primes(lanes, template, exact, modular):
+    sampler = _lanes.Sampler(dmod.exact._field.Field())
+    primes = [int(prime) for _ in range(2) for prime in sampler.independent(8).primes]
+    arguments = problem("x y z", ["x + y", template.format(prod(primes[lane] for lane in lanes))])
+    if len(lanes) == 8 and "+ 1" in template:
+        # Only a number made from all eight primes deceives a run, and then another seed is a remedy.
+        with dmod.options(seed=1):
+            assert modular(*arguments).reduced_basis() == exact(*arguments).reduced_basis()
+    else:
+        assert modular(*arguments).reduced_basis() == exact(*arguments).reduced_basis()
+
+
+def test_too_many_samples_go_back_to_exact_arithmetic(monkeypatch):
+    monkeypatch.setattr(_groebner, "_patience", list)
+    monkeypatch.setattr(_interpolation, "_MAX_VALUES", 10)
+    ideal = ideal_of("appell_f2_symbolic")
+    assert ideal.groebner_basis() == tuple(map(ideal.algebra, CASES["appell_f2_symbolic"]["basis"]))
+
+
+@pytest.mark.parametrize("name", ["appell_f2_symbolic", "gkz_0134_beta_1_2", "fisher_bingham_s1"])
+def test_both_routes_to_a_rational_basis(name, exact):
+    ideal = ideal_of(name)._rational()
+    terms, ring = ideal._terms(), ideal.algebra._ring
+    for order in ((), _orders.lex(ring.size)):
+        direct, cleared = exact(terms, ring, order), _groebner._Cleared(terms, ring, order)
+        assert cleared.leads() == direct.leads() and cleared.reduced_basis() == direct.reduced_basis()
+    rank = ideal.rank()
+    assert _groebner.groebner_of_known_rank(terms, ring, rank) == ideal._basis()
+
+
+def test_the_kernels_load_from_disk_and_a_damaged_file_is_refused():
+    _native.entry()
+    content = max(map(_native._read, _native._paths()))
+    assert _native._first_linked([content]) and not _native._first_linked([content[:-1], b""])
+
+
+@pytest.mark.parametrize("certify", [False, True])
+def test_the_time_limit(certify):
+    with pytest.raises(dmod.TimeLimitError), dmod.options(time_limit=0.1):
+        ideal_of("fisher_bingham_s2").groebner_basis(certify=certify)
+
+
+def test_a_reducer_without_divisors_changes_nothing():
+    (terms,), ring = problem("x", ["x*dx + 2"])
+    assert Reducer([], ring).normal_form(terms) == terms
+
+
+@given(st.lists(st.tuples(*[st.integers(0, 3)] * 4), max_size=6))
+def test_staircases(leads):
+    free = [mask for mask in range(16) if all(any(e[i] and not mask >> i & 1 for i in range(4)) for e in leads)]
+    assert krull_dimension(leads, 4) == max((mask.bit_count() for mask in free), default=-1)
+    boxed = leads + [Ring(4).unit(slot, 3) for slot in range(4)]
+    assert count_standard(boxed, 4) == len(standard_exponents(boxed, 4))
