@@ -1,41 +1,101 @@
-"""dmod: exact, checked computations with D-modules."""
+"""dmod: exact, checked computations with D-modules.
 
-from importlib import import_module
-from typing import Any
+The public interface is the names in ``__all__``, with those of ``dmod.stats`` and ``dmod.examples``.
+"""
 
-from dmod.errors import *  # noqa: F403
-from dmod.runtime import options  # noqa: F401
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+from dmod.connection import PfaffianSystem
+from dmod.errors import (
+    DmodError,
+    InputError,
+    LimitError,
+    NotABasisError,
+    NotHolonomicError,
+    NotIntegrableError,
+    ResonanceError,
+    SingularPointError,
+    TimeLimitError,
+)
+from dmod.euler import EulerIntegral
+from dmod.exact import RationalMatrix
+from dmod.gkz import GKZ
+from dmod.holonomic import Ideal, annihilator, bernstein_sato
+from dmod.runtime import options
+from dmod.weyl import Operator, WeylAlgebra, weight_order
 
 __version__ = "0.1.0"
 
+__all__ = [
+    "GKZ",
+    "AomotoGelfand",
+    "DmodError",
+    "EulerIntegral",
+    "FeynmanGraph",
+    "Ideal",
+    "InputError",
+    "LimitError",
+    "Muirhead",
+    "NotABasisError",
+    "NotHolonomicError",
+    "NotIntegrableError",
+    "Operator",
+    "PfaffianSystem",
+    "RationalMatrix",
+    "ResonanceError",
+    "SingularPointError",
+    "TimeLimitError",
+    "WeylAlgebra",
+    "annihilator",
+    "bernstein_sato",
+    "dumps",
+    "examples",
+    "generate",
+    "lambdify",
+    "load",
+    "loads",
+    "options",
+    "save",
+    "stats",
+    "transport",
+    "weight_order",
+    "zonal_polynomial",
+]
+
+# These load at their first use, so that importing dmod needs neither SymPy nor NumPy.
 _LAZY = {
-    "RationalMatrix": "exact",
-    "WeylAlgebra": "weyl",
-    "Operator": "weyl",
-    "weight_order": "weyl",
-    "PfaffianSystem": "connection",
-    "Ideal": "holonomic",
-    "annihilator": "holonomic",
-    "bernstein_sato": "holonomic",
-    "GKZ": "gkz",
-    "EulerIntegral": "euler",
     "AomotoGelfand": "families._aomoto_gelfand",
+    "FeynmanGraph": "families._feynman",
     "Muirhead": "families._muirhead",
     "zonal_polynomial": "families._zonal",
-    "FeynmanGraph": "families._feynman",
     "generate": "codegen",
     "lambdify": "codegen",
-    "save": "formats",
-    "load": "formats",
     "dumps": "formats",
+    "load": "formats",
     "loads": "formats",
+    "save": "formats",
     "transport": "numeric",
 }
 
+if TYPE_CHECKING:
+    from dmod import examples, stats
+    from dmod.codegen import generate, lambdify
+    from dmod.families._aomoto_gelfand import AomotoGelfand
+    from dmod.families._feynman import FeynmanGraph
+    from dmod.families._muirhead import Muirhead
+    from dmod.families._zonal import zonal_polynomial
+    from dmod.formats import dumps, load, loads, save
+    from dmod.numeric import transport
+else:
 
-def __getattr__(name: str) -> Any:
-    if name in ("stats", "examples"):
-        return import_module(f"dmod.{name}")
-    if name in _LAZY:
-        return getattr(import_module(f"dmod.{_LAZY[name]}"), name)
-    raise AttributeError(f"module 'dmod' has no attribute {name!r}")
+    def __getattr__(name: str) -> object:
+        if name in ("examples", "stats"):
+            return _import_module(f"dmod.{name}")
+        if name in _LAZY:
+            return getattr(_import_module(f"dmod.{_LAZY[name]}"), name)
+        raise AttributeError(f"module 'dmod' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -21,6 +21,8 @@ from dmod.polyhedra._vectors import dot
 from dmod.runtime._options import check_time
 from dmod.runtime._progress import Progress
 
+_MAX_CANDIDATES = 500  # In a larger level, only the neighbours of the forms so far are tried.
+
 
 class Frame(NamedTuple):
     """A basis of the part of the cohomology that lies over the lattice of the columns. It starts with 0."""
@@ -105,6 +107,8 @@ def _simplest_basis(cayley: Cayley, echelon: Echelon, region: Region, irreducibl
     chosen: list[int] = []
     for degree, level in enumerate(region.levels):
         wanted = sum(cayley.degree(key) <= degree for key in irreducible)
+        if len(level) > _MAX_CANDIDATES:
+            level = level & irreducible.union(key + step for key in chosen for step in cayley.keys)
         for key in sorted(level, key=complexity) if len(chosen) < wanted else ():
             row = echelon.normal_form({key: 1})
             if row.keys() <= irreducible and span.add(key, row) is not None:

@@ -41,7 +41,7 @@ class Region:
         self._descend()
         self.degree = min(self._waiting)  # of the next seeds
         self.lowest = min(self._waiting[self.degree])
-        self.levels: list[list[int]] = []  # the seeds so far
+        self.levels: list[set[int]] = []  # the seeds so far
         self._last_hole = self.degree
         self.leading: dict[int, int] = {}  # for a point, the first relation that leads there from some seed
         self._leads = [cayley.keys[relation.terms[0][0]] for relation in cayley.relations]
@@ -54,7 +54,7 @@ class Region:
                 self._waiting.setdefault(degree - 1, {}).update(below)
             degree -= 1
 
-    def _below(self, points: dict[int, int], known: dict[int, int]) -> dict[int, int]:
+    def _below(self, points: dict[int, int], known: Collection[int]) -> dict[int, int]:
         guard = self._guard
         found = {}
         for step, drop in self._steps:
@@ -70,7 +70,8 @@ class Region:
         The relations commute. So two with the same lead differ by lower ones, if their seeds have a common
         predecessor; at each lead, one relation serves all that are linked in this way.
         """
-        below, seeds = set(self.levels[-1] if self.levels else ()), self._next_level()
+        below = self.levels[-1] if self.levels else set()
+        seeds = self._next_level(below)
         shared: list[tuple[int, int]] = []
         remaining = set(seeds)
         for i, lead in enumerate(self._leads):
@@ -82,26 +83,34 @@ class Region:
             self.leading.update(dict.fromkeys(self._led[i], i))
         return [(key - self._leads[i], i) for key, i in sorted(shared)]
 
-    def _next_level(self) -> dict[int, int]:
-        seeds = fresh = self._waiting.pop(self.degree)
-        above = self._waiting.setdefault(self.degree + 1, {})
-        while fresh:
+    def _next_level(self, below: Collection[int]) -> set[int]:
+        """The points of the next degree. Slacks are kept only while holes of the semigroup are looked for.
+
+        Holes start in low degrees, and one that is missed costs time but not correctness.
+        """
+        found = self._waiting.pop(self.degree, {})
+        fresh = found if self.degree <= self._last_hole + _DEGREES_TO_A_HOLE else {}
+        level = set(found)
+        for step, _ in () if fresh else self._steps:
+            level.update([key + step for key in below])
+            self._require_room(len(level))
+        while fresh:  # One step up and one down finds the holes.
             reached: dict[int, int] = {}
             for step, rise in self._steps:
-                check_time()
                 reached.update({key + step: slack + rise for key, slack in fresh.items()})
-                if len(self.leading) + len(reached) > MAX_POINTS:
-                    raise LimitError(f"this reduction needs relations at more than {MAX_POINTS} exponents")
-            above.update(reached)
-            # One step up and one down finds the semigroup's holes. They start in low degrees, and one that is missed
-            # costs time but not correctness.
-            fresh = self._below(reached, seeds) if self.degree <= self._last_hole + _DEGREES_TO_A_HOLE else {}
-            if fresh:
+                self._require_room(len(reached))
+            self._waiting.setdefault(self.degree + 1, {}).update(reached)
+            if fresh := self._below(reached, level):
                 self._last_hole = self.degree
-                seeds.update(fresh)
-        self.levels.append(list(seeds))
+                level.update(fresh)
+        self.levels.append(level)
         self.degree += 1
-        return seeds
+        return level
+
+    def _require_room(self, points: int) -> None:
+        check_time()
+        if len(self.leading) + points > MAX_POINTS:
+            raise LimitError(f"this reduction needs relations at more than {MAX_POINTS} exponents")
 
     def _is_linked_to_earlier(self, key: int, i: int, seeds: Collection[int], below: Collection[int]) -> bool:
         leads = self._leads

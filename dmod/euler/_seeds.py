@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import islice, takewhile
 
 from dmod.errors import DmodError
 from dmod.euler._cayley import Cayley
@@ -15,6 +16,8 @@ from dmod.polyhedra._vectors import dot
 from dmod.runtime._progress import Progress
 
 _NEAR = 4  # Points that are spread over more steps than this, beyond the frame's degree, are reached by walking.
+_NEARBY_ROWS = 12  # for each relation of the systematic search
+_NEARBY_WORK = 4_000_000
 
 
 class SeedFinder:
@@ -58,24 +61,52 @@ class SeedFinder:
         frame = [{region.lowest + key: 1} for key in self._frame.keys]
         probes = [*frame, relations.random_row(keys)]
         degree = max(cayley.degree(keys[-1]), region.degree + self._frame.top)
-        seeds: list[Seed] = []
+        shared: list[Seed] = []
         while region.degree < degree:
-            seeds += region.grow()
+            shared += region.grow()
+        while not self._add_until_reduced(echelon, shared, probes):
+            shared = region.grow()
+        found = self._derivation(echelon, keys)
+        return self._nearby(region, keys, len(found)) or found
+
+    def _nearby(self, region: Region, keys: list[int], known: int) -> list[Seed] | None:
+        """Other relations that do the same, as near to the points as can be; None if they are slow to find.
+
+        The systematic search drives every form into one corner of the region, through forms with large coordinates.
+        Exact arithmetic is many times faster on relations that stay among the forms themselves.
+        """
+        relations = self._relations
+        echelon = Echelon(relations.prime)
+        probes = [relations.random_row(keys) for _ in range(len(self._frame.keys) + 1)]
+        seeds = ((key, i) for key in self._rings(region, keys) for i in range(self._cayley.dimension))
+        affordable = takewhile(lambda _: echelon.work < _NEARBY_WORK, islice(seeds, _NEARBY_ROWS * (known + 10)))
+        return self._derivation(echelon, keys) if self._add_until_reduced(echelon, affordable, probes) else None
+
+    def _rings(self, region: Region, keys: list[int]) -> Iterator[int]:
+        """The region's seeds by their number of steps from the points; in a ring, first those with most points above."""
+        steps, wanted, inside = self._cayley.keys, set(keys), set().union(*region.levels)
+        ring, seen = wanted, set(keys)
+        while ring:
+            yield from sorted(ring & inside, key=lambda key: (-sum(key + step in wanted for step in steps), key))
+            ring = ({key + sign * step for key in ring for step in steps for sign in (1, -1)} & inside) - seen
+            seen |= ring
+
+    def _add_until_reduced(self, echelon: Echelon, seeds: Iterable[Seed], probes: list[Row]) -> bool:
+        """Add relations until the probes span no more than the rank. They are looked at ever more rarely."""
+        residue = self._residue(echelon, probes)
+        is_stale, next_look = False, 0.0
         with Progress("relations", unit="relation") as progress:
-            residue = self._residue(echelon, probes)
-            while residue:
-                for seed in seeds:
-                    progress.advance()
-                    if echelon.add(seed, relations.row(seed)) in residue and not (
-                        residue := self._residue(echelon, probes)
-                    ):
-                        break
-                else:
-                    seeds = region.grow()
-        return self._derivation(echelon, keys)
+            for count, seed in enumerate(seeds if residue else ()):
+                progress.advance()
+                is_stale |= echelon.add(seed, self._relations.row(seed)) in residue
+                if is_stale and count >= next_look:
+                    if not (residue := self._residue(echelon, probes)):
+                        return True
+                    is_stale, next_look = False, count * 1.25
+        return not (self._residue(echelon, probes) if is_stale else residue)
 
     def _residue(self, echelon: Echelon, probes: list[Row]) -> set[int]:
-        """The irreducible points in the probes, or none once the last probe depends on the frame."""
+        """The irreducible points in the probes, which are one more than the rank; none once they are dependent."""
         rows = [echelon.normal_form(probe) for probe in probes]
         columns = {column for row in rows for column in row}
         return columns if len(columns) >= len(rows) and dense(rows, echelon.prime).rank() == len(rows) else set()

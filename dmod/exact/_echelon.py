@@ -23,14 +23,12 @@ class Echelon:
         self._supply = supply
         self._tails: dict[int, Row] = {}  # column = sum(coefficient * smaller column)
         self._met: set[int] = set()
+        self.work = 0  # multiplications so far
         self._added = 0
         self._settled_at: dict[int, int] = {}  # the value of _added at which a tail was last fully reduced
         # Each version of a pivot row is scale * (a given row or an older version) + sum(coefficient * pivot row).
         self._history: list[tuple[Any, int, int, list[tuple[int, int]]]] = []
         self._version: dict[int, int] = {}
-
-    def has_pivot(self, column: int) -> bool:
-        return column in self._tails
 
     def add(self, label: Hashable, row: Row) -> int | None:
         """Add a row. Return the column of its pivot, or None if it depends on the rows before."""
@@ -107,7 +105,8 @@ class Echelon:
         for column, coefficient in row.items():
             if column in tails:
                 used.append((self._version[column], coefficient))
-                for target, value in tails[column].items():
+                self.work += len(tail := tails[column])
+                for target, value in tail.items():
                     total[target] = get(target, 0) + coefficient * value
             else:
                 total[column] = get(column, 0) + coefficient
