@@ -47,7 +47,9 @@ def evaluate(program: Program, method: str = "auto", seconds: float = math.inf) 
     turn, is_likely = _FIRST_SECONDS, _is_sampling_likely(program)
     while not direct.run(turn * (_SHARE_IF_SAMPLING_IS_LIKELY if is_likely else 1)):
         try:
-            return _sampled(program, math.inf if direct.has_swelled or _is_distributed() else turn * (1 + 3 * is_likely))
+            return _sampled(
+                program, math.inf if direct.has_swelled or _is_distributed() else turn * (1 + 3 * is_likely)
+            )
         except TooLargeError:
             if not direct.run(_LAST_SECONDS):
                 raise

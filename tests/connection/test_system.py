@@ -1,0 +1,87 @@
+import pickle
+
+import pytest
+import sympy
+
+from dmod import Ideal, InputError, PfaffianSystem, RationalMatrix, ResonanceError, SingularPointError, WeylAlgebra
+
+x, y, z, t, a = sympy.symbols("x y z t a")
+GAUSS = PfaffianSystem({"z": [[0, 1], ["a*b/(z*(1-z))", "((a+b+1)*z-c)/(z*(1-z))"]]})
+
+
+def system_of(solution, variables):
+    return PfaffianSystem({v: solution.diff(v) @ solution.inv() for v in variables})
+
+
+def test_gauge_pullback_and_dual_move_a_known_solution():
+    solution, g = RationalMatrix([["x - y", 1], ["x*y", "a/x"]]), RationalMatrix([["y", "b"], [1, "x"]])
+    system = system_of(solution, "xy")
+    assert system.is_integrable()
+    assert system.gauge(g) == system_of(g @ solution, "xy")
+    assert system.dual() == system_of(solution.inv().T, "xy")
+    assert system.pullback({"x": "t**2", "y": "a/t"}) == system_of(solution.subs({"x": "t**2", "y": "a/t"}), "t")
+    assert system.pullback({"x": "y"}) == system_of(solution.subs({"x": "y"}), "y")
+    assert system.subs({"y": 3, "a": "e+1"}) == system_of(solution.subs({"y": 3, "a": "e+1"}), "x")
+
+
+def test_incompatible_matrices():
+    assert not PfaffianSystem({"x": [["y"]], "y": [["2*x"]]}).is_integrable()
+    assert not PfaffianSystem({"x": [[0, 1], [0, 0]], "y": [[0, 0], [1, 0]]}).is_integrable()
+
+
+def test_the_scalar_operator_is_gauss_equation():
+    algebra = WeylAlgebra("z", "a b c").rational()
+    assert GAUSS.operator("z") == algebra("1/(z*(1-z))") * algebra("z*(1-z)*dz**2 + (c-(a+b+1)*z)*dz - a*b")
+
+
+def test_the_operator_has_least_order():
+    system = PfaffianSystem({"z": [["a/z", 0], [1, 0]]})
+    assert system.operator(z).apply(z**a).simplify() == 0
+    assert [str(system.operator(z, i).leading_monomial()) for i in (0, 1)] == ["dz", "dz**2"]
+
+
+def test_residues():
+    at_infinity = GAUSS.residue("z", sympy.oo)
+    assert GAUSS.residue("z", 0) + GAUSS.residue("z", 1) == -at_infinity
+    assert GAUSS.residue("z", 5) == sympy.zeros(2)
+    system = PfaffianSystem({"z": [["z**3/(2*z - a)**2"]]})
+    assert system.residue(z, a / 2)[0, 0] == sympy.residue(z**3 / (2 * z - a) ** 2, z, a / 2)
+
+
+def test_blocks_and_singular_locus():
+    system = PfaffianSystem({"x": [[1, 0, "1/(a*x)"], ["1/(x**2-y**2)", 0, 0], [1, 0, 0]], "y": sympy.zeros(3)})
+    assert system.blocks() == ((0, 2), (1,))
+    assert set(system.singular_locus()) == {x, x - y, x + y}
+
+
+def test_gauge_carries_a_basis_of_operators():
+    ideal = Ideal(WeylAlgebra("z"), ["dz**2 - z"])
+    gauged = ideal.pfaffian().gauge([["z", 1], [0, "1/z"]])
+    assert ideal.pfaffian(gauged.basis) == gauged
+
+
+def test_parameters_keep_their_order():
+    system = PfaffianSystem({"z": [["a10/z + a2 + b - b"]]})
+    assert str(system.parameters) == "(a2, a10, b)"
+    ordered = PfaffianSystem({"z": [["a/z"]]}, parameters="q a b")
+    assert str(pickle.loads(pickle.dumps(ordered)).subs({"b": 1}).parameters) == "(q, a)"
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "message"),
+    [
+        (lambda: PfaffianSystem({}), InputError, "mapping"),
+        (lambda: PfaffianSystem({"z": [[1, 2]]}), InputError, "square"),
+        (lambda: PfaffianSystem({"z": [["a"]]}, parameters="b"), InputError, "a is not"),
+        (lambda: GAUSS["w"], InputError, "w is not"),
+        (lambda: GAUSS.subs({"z": "t**2"}), InputError, "pullback"),
+        (lambda: GAUSS.subs({"aa": 1}), InputError, "did you mean a"),
+        (lambda: GAUSS.gauge([[1, 1], [1, 1]]), InputError, "singular"),
+        (lambda: GAUSS.operator("z", 2), InputError, "component"),
+        (lambda: PfaffianSystem({"x": [["1/y"]], "y": [[0]]}).subs({"y": 0}), SingularPointError, "y"),
+        (lambda: PfaffianSystem({"x": [["1/(a-1)"]]}).subs({"a": 1}), ResonanceError, "a - 1"),
+    ],
+)
+def test_errors(call, error, message):
+    with pytest.raises(error, match=message):
+        call()

@@ -1,0 +1,86 @@
+"""Special exponents and points: the generic result's limit, or an error that names the factor."""
+
+from itertools import product
+
+import pytest
+
+from dmod import EulerIntegral, ResonanceError, SingularPointError
+from tests.euler.cases import CASES, integral_of
+
+GAUSS = EulerIntegral(["1+x", "1+z*x"], "x")
+BASIS = [(0, 0, 1), (1, -1, 0)]
+
+
+def outcome(compute):
+    try:
+        return compute()
+    except (ResonanceError, SingularPointError):
+        return None
+
+
+@pytest.mark.parametrize(
+    "compute",
+    [
+        lambda integral: integral.pfaffian(BASIS),
+        lambda integral: integral.reduce([(2, 0, -1)], BASIS),
+        lambda integral: integral.intersection_matrix(BASIS),
+    ],
+    ids=["pfaffian", "reduce", "intersection"],
+)
+def test_specialising_commutes(compute):
+    generic = compute(GAUSS)
+    points = [
+        dict(zip(("g1", "g2", "c1"), values)) for values in product((-1, 0, "1/2", 2), (0, 1, "e"), (-1, 0, "e", 3))
+    ]
+    expected = [outcome(lambda v=v: generic.subs(v)) for v in points]
+    assert [outcome(lambda v=v: compute(GAUSS.subs(v))) for v in points] == expected
+    assert 0 < expected.count(None) < len(points)
+
+
+def test_a_limit_that_depends_on_the_direction_does_not_exist():
+    # The entry is (g1 - c1)/g1, which is finite along every line into (0, 0).
+    with pytest.raises(ResonanceError, match="factor g1 .* vanishes at g1 = 0"):
+        EulerIntegral(["1+x"], "x", [0], [0]).reduce([(1, 0)], ["1"])
+
+
+def test_the_factor_is_named_in_the_users_symbols():
+    with pytest.raises(ResonanceError, match="a - n - 1"):
+        EulerIntegral(["1+x"], "x", ["a"], ["n"]).subs({"a": 3, "n": 2}).reduce(["x"], ["1"])
+
+
+def test_picard_fuchs_equation_of_the_quintic():
+    integral = EulerIntegral(["1 - z*(x1 + x2 + x3 + x4 + 1/(x1*x2*x3*x4))"], "x1 x2 x3 x4", [1], [0] * 4)
+    operator = integral.pfaffian().operator("z")
+    # The constant terms of the powers give the period sum (5n)!/n!^5 z^(5n).
+    defect = operator.apply("1 + 120*z**5 + 113400*z**10").series("z", 0, 8).removeO()
+    assert defect == 0
+    assert operator.apply("1 + 121*z**5").series("z", 0, 3).removeO() != 0
+
+
+def test_the_default_basis_survives_integer_exponents():
+    assert integral_of("cosmology").pfaffian().is_integrable()
+
+
+def test_forms_may_hold_substituted_symbols():
+    forms, values = ["c1/(1+x)", "1/(1+z*x)"], {"c1": "1/3", "z": 2}
+    assert GAUSS.subs(values).reduce(["x"], forms) == GAUSS.reduce(["x"], forms).subs(values)
+
+
+@pytest.mark.parametrize("name", ["appell-f4", "nonnormal-quadric", "bubble", "cosmology"])
+def test_special_points(name):
+    integral, basis = integral_of(name), CASES[name]["basis"]
+    system = integral.pfaffian(basis)
+    found, expected = [], []
+    for values in product((0, 1, -1, 2), repeat=2):
+        point = CASES[name]["point"] | dict(zip(map(str, integral.directions), values))
+        expected.append(outcome(lambda point=point: {str(z): system[z].subs(point) for z in system}))
+        found.append(outcome(lambda point=point: integral.pfaffian_at(point, basis)))
+    assert found == expected
+    assert 0 < expected.count(None) < len(expected)
+
+
+def test_a_pole_is_named():
+    with pytest.raises(SingularPointError, match="z - 1"):
+        GAUSS.pfaffian_at({"z": 1, "g1": "1/3", "g2": "1/5", "c1": "1/7"})
+    with pytest.raises(ResonanceError, match="c1"):
+        GAUSS.intersection_matrix_at({"z": 2, "g1": "1/3", "g2": "1/5", "c1": 0})

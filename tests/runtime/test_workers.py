@@ -1,0 +1,107 @@
+"""Local processes, executors, a Dask cluster on loopback, and checkpoints."""
+
+import os
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from distributed import Client, LocalCluster
+
+import dmod
+from dmod.cli import main
+from dmod.exact._sampling import _polynomials
+from tests.euler.cases import CASES, check_pfaffian, integral_of
+
+NAME = "sunrise-masses"
+
+
+def sample(name=NAME, **options):
+    with dmod.options(**options):
+        system = integral_of(name).pfaffian(CASES[name]["basis"], method="sampling")
+    check_pfaffian(name, system)
+    return system
+
+
+class Watched:
+    """An executor that calls a function before each submission."""
+
+    def __init__(self, executor, before):
+        self.executor, self.before, self.count = executor, before, 0
+
+    def submit(self, *arguments):
+        self.count += 1
+        self.before(self.count)
+        return self.executor.submit(*arguments)
+
+
+def tasks_needed(**options):
+    with ThreadPoolExecutor(1) as threads:
+        sample(executor=(watched := Watched(threads, lambda _: None)), workers=3, **options)
+    return watched.count
+
+
+def test_local_processes():
+    assert sample(workers=2) == sample()
+
+
+def die_once(*arguments, marker=[], terms=_polynomials._terms):  # noqa: B006
+    try:
+        os.remove(marker[0])
+    except FileNotFoundError:
+        return terms(*arguments)
+    os._exit(1)
+
+
+def test_a_local_process_that_dies_is_replaced(monkeypatch, tmp_path):
+    (marker := tmp_path / "marker").touch()
+    die_once.__kwdefaults__["marker"][:] = [marker]
+    monkeypatch.setattr(_polynomials, "_terms", die_once)
+    sample(workers=2)
+    assert not marker.exists()
+
+
+def test_a_dask_cluster_that_loses_a_worker(capsys):
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
+        Client(cluster) as client,
+    ):
+        victim = min(client.run(os.getpid).values())
+        watched = Watched(client.get_executor(), lambda count: count == 5 and os.kill(victim, signal.SIGKILL))
+        sample(executor=watched)
+        assert watched.count > 5
+        client.wait_for_workers(2)
+        assert victim not in client.run(os.getpid).values()
+        words = ["pfaffian", "1+z*x", "--over", "x", "--method", "sampling", "--scheduler", cluster.scheduler_address]
+        assert main(words) == 0
+        assert "-c1/z" in capsys.readouterr().out
+
+
+def test_a_killed_run_resumes(tmp_path):
+    script = f"""
+import os, signal
+from concurrent.futures import ThreadPoolExecutor
+from tests.runtime.test_workers import Watched, sample
+executor = Watched(ThreadPoolExecutor(1), lambda count: count == {tasks_needed()} and os.kill(os.getpid(), signal.SIGKILL))
+sample(executor=executor, workers=3, checkpoint={str(tmp_path)!r})
+"""
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == -signal.SIGKILL
+    assert 0 < tasks_needed(checkpoint=tmp_path) < tasks_needed()
+    assert tasks_needed(checkpoint=tmp_path) == 0
+
+
+def test_a_damaged_checkpoint_is_noticed(tmp_path):
+    sample(checkpoint=tmp_path)
+    first, second, *_ = sorted(tmp_path.iterdir())
+    second.write_bytes(first.read_bytes())
+    first.write_bytes(first.read_bytes()[:-8] + bytes(8))
+    with pytest.warns(UserWarning, match="damaged") as warnings:
+        sample(checkpoint=tmp_path)
+    assert len(warnings) == 2
+
+
+def test_another_problems_checkpoint_is_noticed(tmp_path):
+    sample("appell-f4", checkpoint=tmp_path)
+    with pytest.warns(UserWarning, match="another problem"):
+        sample(checkpoint=tmp_path)
