@@ -67,8 +67,8 @@ def _tell(path: str, notes: list[str]) -> None:
 def _analyse(sheet: Sheet, weights: Sheet | None, arguments: argparse.Namespace) -> Report:
     counts = np.array([[int(value.p) for value in row] for row in sheet.values], dtype=object)
     rows, columns = (
-        tuple(label or str(k + 1) for k, label in enumerate(labels or [""] * size))
-        for labels, size in zip((sheet.row_labels, sheet.column_labels), counts.shape)
+        tuple(label or f"{letter}{k + 1}" for k, label in enumerate(labels or [""] * size))
+        for letter, labels, size in zip("RC", (sheet.row_labels, sheet.column_labels), counts.shape)
     )
     table = TwoWayTable(counts.sum(axis=1), counts.sum(axis=0), weights and weights.values)
     scalars = {"log_normalizing_constant": table.log_normalizing_constant(), "log_probability": table.logpmf(counts)}

@@ -13,6 +13,7 @@ from dmod.cli._table_totals import names_a_total
 from dmod.errors import InputError
 
 _FOOTNOTE = re.compile(r"[#*†‡`(]|(?:source|note)s?\b|.*: |(?:\S+ ){3}", re.IGNORECASE)
+_YEAR = re.compile("(?:19|20)[0-9]{2}")
 _NUMBERED_FACTOR = re.compile(r"(?:year|age|dose|id|index|level|grade|stage|score|group|week|day)\b", re.IGNORECASE)
 
 
@@ -38,7 +39,8 @@ def find_layout(lines: list[Line], header: bool | None, row_labels: bool | None,
     start, stop = _numeric_lines(lines)
     above, body = lines[:start], lines[start:stop]
     used = [j for j in range(len(body[0].cells)) if any(line.cells[j] for line in body)]
-    titles = _text_header(above, used)
+    width = max(line.length for line in body)
+    titles = _text_header([line for line in above if _extent(line) < width], used)
     if titles is None and len(body) > 1 and (_heads(body, used, wary) if header is None else header):
         titles, body = body[0], body[1:]
     if titles is not None:
@@ -71,18 +73,25 @@ def find_layout(lines: list[Line], header: bool | None, row_labels: bool | None,
 
 def _numeric_lines(lines: list[Line]) -> tuple[int, int]:
     """The range of lines that hold the table's numbers. It takes in damaged rows, so that they are refused."""
-    counts = [sum(map(is_value, line.cells)) for line in lines]
+    counts = [_count_values(line) for line in lines]
     if not any(map(is_number, (cell for line in lines for cell in line.cells))):
         raise InputError("it holds no numbers" if lines else "it is empty")
     start = next(i for i, count in enumerate(counts) if count >= min(2, max(counts)))
     while start and counts[start - 1] and not lines[start - 1].cells[0].startswith("#"):
-        if lines[start].follows_gap and _extent(lines[start - 1]) < _extent(lines[start]):
+        is_dated = any(map(_YEAR.fullmatch, lines[start - 1].cells))
+        if (lines[start].follows_gap or is_dated) and _extent(lines[start - 1]) < _extent(lines[start]):
             break
         start -= 1
     stop = 1 + max(i for i, count in enumerate(counts) if count)
     tail = lines[stop:]
     gaps = (i for i, line in enumerate(tail) if line.follows_gap or _FOOTNOTE.match(next(filter(None, line.cells))))
     return start, stop + next(gaps, len(tail))
+
+
+def _count_values(line: Line) -> int:
+    """Among labels, as in "+, -", a mark for a missing number is a label too."""
+    among_labels = "+" in line.cells or any(map(is_text, line.cells[1:]))
+    return sum(map(is_number if among_labels else is_value, line.cells))
 
 
 def _extent(line: Line) -> int:
@@ -113,7 +122,9 @@ def _is_units(line: Line) -> bool:
 def _shifted(titles: Line, body: list[Line]) -> Line:
     """Give the header the empty corner that R's write.table leaves out."""
     short = all(line.length == titles.length + 1 and line.cells[titles.length] for line in body)
-    return titles._replace(cells=["", *titles.cells[:-1]]) if short and titles.cells[0] else titles
+    stubs = [line.cells[0] for line in body]
+    labelled = _is_worded(stubs, leading=True) or _counts_up(stubs)
+    return titles._replace(cells=["", *titles.cells[:-1]]) if short and labelled and titles.cells[0] else titles
 
 
 def _heads(body: list[Line], used: list[int], wary: bool) -> bool:
@@ -165,6 +176,6 @@ def _counts_up(cells: list[str]) -> bool:
 
 
 def _are_years(cells: list[str]) -> bool:
-    if len(cells) < 2 or not all(re.fullmatch("(?:19|20)[0-9]{2}", cell) for cell in cells):
+    if len(cells) < 2 or not all(map(_YEAR.fullmatch, cells)):
         return False
     return all(0 < int(later) - int(earlier) <= 10 for earlier, later in zip(cells, cells[1:]))

@@ -185,12 +185,11 @@ def connection(
     """
     field, forms = cohomology.field, cohomology.frame.forms
     terms: dict[str, list[list[tuple[int, RationalFunction]]]] = defaultdict(lambda: [[] for _ in forms])
-    labels = combinations(range(len(cohomology.alpha)), cohomology.k + 1)
-    moving = {J: {name: slope for name, slope in slopes(J).items() if slope} for J in labels}
-    _require_expandable(cohomology.frame, minors, moving)
-    for J, by_name in moving.items():
+    subsets = list(combinations(range(len(cohomology.alpha)), cohomology.k + 1))
+    _require_expandable(cohomology.frame, minors, subsets)
+    for J in subsets:
         inverse = minors.inverse(J)
-        logarithmic = {name: slope * inverse for name, slope in by_name.items()}
+        logarithmic = {name: slope * inverse for name, slope in slopes(J).items() if slope}
         for place, row in enumerate(cohomology.residue(J) if logarithmic else ()):
             if derivatives:
                 row = {c: entry * _gauge_ratio(cohomology, minors, forms[c], forms[place]) for c, entry in row.items()}
@@ -201,12 +200,13 @@ def connection(
     return {name: [collect(field, row) for row in rows] for name, rows in terms.items()}
 
 
-def _require_expandable(frame: Basis, minors: Minors, slopes: dict[Labels, dict[str, RationalFunction]]) -> None:
+def _require_expandable(frame: Basis, minors: Minors, subsets: list[Labels]) -> None:
     """Refuse a system that is too large over common denominators. Diagonal entries have the most poles."""
     poles = defaultdict(list)
-    for J, by_name in slopes.items():
-        for entry in product(by_name, frame.partner.near(J)):
-            poles[entry].append(minors(J).numerator)
+    for J in subsets:
+        minor = minors(J)
+        for entry in product(minor.used_names(), set(frame.near(J)) & set(frame.partner.near(J))):
+            poles[entry].append(minor.numerator)
     size = 0.0
     for factors in poles.values():
         degrees = (sum(map(int, of_name)) for of_name in zip(*(factor.degrees() for factor in factors)))

@@ -107,3 +107,12 @@ def test_bad_tables(table, message):
 def test_bad_levels(level):
     with pytest.raises(dmod.InputError, match="between 0 and 1"):
         conditional_mle([[1, 2], [3, 4]]).confidence_interval(level)
+
+
+def test_a_six_by_six_estimate_is_the_same_for_the_transpose():
+    table = np.random.default_rng(0).poisson(4, (6, 6)) + 1
+    fit, other = conditional_mle(table), conditional_mle(table.T)
+    np.testing.assert_allclose(
+        TwoWayTable(*fitted(table, fit)).expectations(exact=True).astype(float), table, rtol=1e-12
+    )
+    np.testing.assert_allclose(other.standard_errors.T, fit.standard_errors, rtol=1e-11)
