@@ -22,7 +22,7 @@ Point = tuple[int, ...]
 
 MAX_VOLUME = 2_000
 MAX_EXPONENT = 10_000
-_DIGIT = 1 << 20  # wide enough for any coordinate that MAX_EXPONENT allows
+_STEP_BITS = 18  # A key has room for the sum of 2**17 columns.
 
 
 class Relation(NamedTuple):
@@ -43,8 +43,9 @@ class Cayley:
         self.columns, self.k, self.dimension = tuple(columns), k, len(columns[0])
         self.lattice = Lattice(self.columns)
         self.is_full = self.lattice.rank == self.dimension
-        self._level = _DIGIT ** (self.dimension - 1)
-        self._weights = [(i < k) * self._level + (_DIGIT ** (i - 1) if i else 0) for i in range(self.dimension)]
+        self._digit = 1 << _STEP_BITS + max(abs(entry) for column in columns for entry in column).bit_length()
+        self._level = self._digit ** (self.dimension - 1)
+        self._weights = [(i < k) * self._level + (self._digit ** (i - 1) if i else 0) for i in range(self.dimension)]
         self.keys = [self.key(column) for column in self.columns]
 
     def key(self, point: Sequence[int]) -> int:
@@ -53,8 +54,8 @@ class Cayley:
     def point(self, key: int) -> Point:
         digits = []
         for _ in range(self.dimension - 1):
-            key, digit = divmod(key + _DIGIT // 2, _DIGIT)
-            digits.append(digit - _DIGIT // 2)
+            key, digit = divmod(key + self._digit // 2, self._digit)
+            digits.append(digit - self._digit // 2)
         return (key - sum(digits[: self.k - 1]), *digits)
 
     def degree(self, key: int) -> int:

@@ -99,7 +99,8 @@ class Cohomology:
         if integrand.is_on_discriminant:
             raise InputError(
                 f"the coefficients lie on the principal A-determinant (the rank is {integrand.rank}, below the volume "
-                f'{integrand.cayley.volume * integrand.cayley.lattice.index}), where {algorithm} does not apply; use method="{other}"'
+                f"{integrand.cayley.volume * integrand.cayley.lattice.index}), where {algorithm} does not apply; "
+                f'use method="{other}"'
             )
 
 

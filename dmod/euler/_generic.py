@@ -29,7 +29,7 @@ def generic_polynomials(matrix: Any, k: Any) -> tuple[list[str], list[str]]:
 
 
 def cayley_matrix(integrand: Integrand) -> list[tuple[int, ...]]:
-    """The rows of A. If the coefficients are z1..zN, column j is that of zj; else the columns go by block and degree."""
+    """The rows of A. If the coefficients are z1..zN, column j is that of zj; else they go by block and degree."""
     field, columns = integrand.field, list(integrand.cayley.columns)
     named = [(name, column) for z, column in zip(integrand.coefficients, columns) for name in z.used_names()]
     is_generic = all(z == field.sum(map(field.generator, z.used_names())) for z in integrand.coefficients)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from flint import fmpq
@@ -18,7 +19,6 @@ from dmod.exact._program import Program
 from dmod.exact._replay import evaluate
 from dmod.exact._substitution import Substitution
 from dmod.exact._text import abbreviated
-from dmod.polyhedra._vectors import dot
 from dmod.runtime._options import random_source
 
 # Makes the plan of a matrix at some exponents, or raises ZeroDivisionError if it cannot there.
@@ -43,42 +43,48 @@ class Resolved(NamedTuple):
 
 def resolve(integrand: Integrand, job: Job, labels: tuple[str, ...], avoid_resonance: bool = False) -> Resolved:
     """Plan a job. ``labels`` name the exponents in messages; some methods need to ``avoid_resonance`` altogether."""
-    if not (avoid_resonance and _is_resonant(integrand)):
-        try:
-            actual = Exponents(integrand, integrand.field, integrand.delta)
+    actual = Exponents(integrand, integrand.field, integrand.delta)
+    if not (avoid_resonance and _is_resonant(actual)):
+        with suppress(ZeroDivisionError):
             return Resolved(actual, job(actual))
-        except ZeroDivisionError:
-            pass
     _require_limit(integrand, job, labels)
     t = integrand.wide.fresh_name("t")
     field = Field([*integrand.field.names, t], integrand.field.symbols)
-    source = random_source("deformation")
+    source, moving = random_source("deformation"), _special(integrand)
     for attempt in range(_SLOPE_ATTEMPTS):  # Small slopes keep the coefficients small; large ones cannot fail.
-        v = [source.randrange(1, 8 << 2 * attempt) for _ in integrand.delta]
-        if avoid_resonance and not all(dot(facet, v) for facet in integrand.cayley.facets):
-            continue
-        line = Exponents(
-            integrand, field, [e.to_field(field) + field.generator(t) * s for e, s in zip(integrand.delta, v)]
-        )
-        try:
-            return Resolved(line, job(line))
-        except ZeroDivisionError:
-            continue
+        slopes = [source.randrange(1, 8 << 2 * attempt) * (i in moving) for i in range(len(integrand.delta))]
+        delta = [e.to_field(field) + field.generator(t) * slope for e, slope in zip(integrand.delta, slopes)]
+        line = Exponents(integrand, field, delta)
+        if not (avoid_resonance and _is_resonant(line)):
+            with suppress(ZeroDivisionError):
+                return Resolved(line, job(line))
     raise DmodError("internal error: no line through the exponents is generic; please report this input")
 
 
+def _special(integrand: Integrand) -> list[int]:
+    """The exponents that have no parameter of their own. The others are generic, and forms may depend on them."""
+    delta = integrand.delta
+
+    def is_free(i: int) -> bool:
+        names = delta[i].used_names()
+        if str(delta[i]) in names:
+            return delta.index(delta[i]) == i
+        return len(names) == 1 and not any(names & other.used_names() for other in delta[:i] + delta[i + 1 :])
+
+    return [i for i in range(len(delta)) if not is_free(i)]
+
+
 def generic_exponents(integrand: Integrand) -> Exponents:
-    names = [integrand.wide.fresh_name(f"delta{i + 1}") for i in range(len(integrand.delta))]
-    field = Field([*integrand.field.names, *names], integrand.field.symbols)
-    return Exponents(integrand, field, [field.generator(name) for name in names])
+    """A new symbol for each special exponent, after the integrand's own."""
+    names = {i: integrand.wide.fresh_name(f"delta{i + 1}") for i in _special(integrand)}
+    field = Field([*integrand.field.names, *names.values()], integrand.field.symbols)
+    delta = [field.generator(names[i]) if i in names else e.to_field(field) for i, e in enumerate(integrand.delta)]
+    return Exponents(integrand, field, delta)
 
 
-def _is_resonant(integrand: Integrand) -> bool:
-    field, delta = integrand.field, integrand.delta
-    values = [
-        *delta[: integrand.cayley.k],
-        *(field.sum(e * m for e, m in zip(delta, f)) for f in integrand.cayley.facets),
-    ]
+def _is_resonant(exponents: Exponents) -> bool:
+    cayley, delta = exponents.integrand.cayley, exponents.delta
+    values = [*delta[: cayley.k], *(exponents.field.sum(e * m for e, m in zip(delta, f)) for f in cayley.facets)]
     return any(value.is_constant() and value.constant_value().q == 1 for value in values)
 
 
@@ -88,25 +94,20 @@ def _require_limit(integrand: Integrand, job: Job, labels: tuple[str, ...]) -> N
         program = job(generic_exponents(integrand)).program()
     except ZeroDivisionError:
         raise DependentFormsError from None
-    source = random_source("resonance")
-    numbers = [source.getrandbits(40) for _ in integrand.field.names]
-    field = Field(program.field.names[len(numbers) :])
-    fixed = Substitution(program.field, field, dict(zip(integrand.field.names, map(field.constant, numbers))))
-    pole = _pole_at(program.with_inputs(field, fixed), [exponent.value(numbers) for exponent in integrand.delta])
-    if pole is not None:
-        cause, involved = "a denominator", set(field.names)
-        if pole.factor is not None:
-            renamed = RationalFunction(Field(labels), pole.factor.numerator, {})
-            cause, involved = f"the denominator's factor {abbreviated(renamed, 200)}", pole.factor.used_names()
-        values = (
-            f"{label} = {abbreviated(e)}"
-            for name, label, e in zip(field.names, labels, integrand.delta)
-            if name in involved
-        )
-        raise ResonanceError(
-            f"the answer does not exist at these exponents: {cause} of the generic one vanishes at {', '.join(values)}; "
-            "move the exponents, for instance by adding eps, or choose another basis"
-        )
+    source, own, special = random_source("resonance"), integrand.field.names, _special(integrand)
+    numbers = [source.getrandbits(40) for _ in own]
+    if (pole := _pole_at(program, numbers + [integrand.delta[i].value(numbers) for i in special])) is None:
+        return
+    shown = {i: labels[i] + "'" * (labels[i] in own) for i in special}
+    cause, involved = "a denominator", set(shown.values())
+    if pole.factor is not None:
+        factor = Field([*own, *shown.values()]).polynomial(pole.factor.numerator)
+        cause, involved = f"the denominator's factor {abbreviated(factor, 200)}", factor.used_names()
+    values = (f"{label} = {abbreviated(integrand.delta[i])}" for i, label in shown.items() if label in involved)
+    raise ResonanceError(
+        f"the answer does not exist at these exponents: {cause} of the generic one vanishes at {', '.join(values)}; "
+        "move the exponents, for instance by adding eps, or choose another basis"
+    )
 
 
 def at_point(resolved: Resolved, point: Mapping[str, Any]) -> Matrix:

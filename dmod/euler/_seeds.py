@@ -83,7 +83,7 @@ class SeedFinder:
         return self._derivation(echelon, keys) if self._add_until_reduced(echelon, affordable, probes) else None
 
     def _rings(self, region: Region, keys: list[int]) -> Iterator[int]:
-        """The region's seeds by their number of steps from the points; in a ring, first those with most points above."""
+        """The region's seeds by their number of steps from the points; in a ring, those below most points first."""
         steps, wanted, inside = self._cayley.keys, set(keys), set().union(*region.levels)
         ring, seen = wanted, set(keys)
         while ring:
@@ -132,10 +132,15 @@ class SeedFinder:
         here = min(visited, key=lambda key: (sum(map(abs, cayley.point(goal - key))), key))
         counts = cayley.lattice.combination(cayley.point(goal - here))
         assert counts is not None
-        for step, count in zip(cayley.keys, counts):
-            for _ in range(abs(count)):
-                yield here, (signed := step if count > 0 else -step)
-                here += signed
+        # The columns take turns, so that the path stays near the straight line.
+        schedule = (
+            ((i + 0.5) / abs(n), step if n > 0 else -step)
+            for step, n in zip(cayley.keys, counts)
+            for i in range(abs(n))
+        )
+        for _, step in sorted(schedule):
+            yield here, step
+            here += step
 
     def _derivation(self, echelon: Echelon, keys: list[int]) -> list[Seed]:
         """The relations behind a random relation among the points, which are those behind them all."""

@@ -17,6 +17,7 @@ from flint import fmpq, fmpq_mpoly_ctx, fmpz
 from flint.utils.flint_exceptions import DomainError
 
 from dmod.exact._text import fraction_text, polynomial_text
+from dmod.runtime._options import check_time
 
 Polynomial = Any  # an fmpq_mpoly in the context of a Field
 Poles = dict["Factor", int]
@@ -155,6 +156,7 @@ class Field:
     def _combine(self, fractions: Iterable[tuple[Polynomial, Poles]]) -> RationalFunction:
         groups: list[list[Any]] = []
         for numerator, poles in fractions:
+            check_time()
             for group in groups:
                 if group[1] == poles:
                     group[0] = group[0] + numerator
@@ -166,6 +168,7 @@ class Field:
         groups.sort(key=lambda group: sum(group[1].values()))
         total, common = groups[0]
         for numerator, poles in groups[1:]:
+            check_time()
             wider = _lcm(common, poles)
             total, common = _scaled(total, wider, common) + _scaled(numerator, wider, poles), wider
         return self.fraction(total, common)

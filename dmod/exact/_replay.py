@@ -18,10 +18,11 @@ from dmod.exact._program import Program, TooLargeError
 from dmod.runtime._options import settings
 from dmod.runtime._progress import Progress
 
-MAX_DIRECT_TERMS = 5_000_000
+MAX_DIRECT_TERMS = 2_000_000
+_MAX_TERM_PRODUCTS = 100_000_000
 _FIRST_SECONDS = 1.0
 _SHARE_IF_SAMPLING_IS_LIKELY = 0.05
-_LAST_SECONDS = 15.0  # for direct arithmetic, once sampling has refused
+_LAST_SECONDS = 10.0  # for direct arithmetic, once sampling has refused
 _GROWTH = 4
 _PRODUCTS_FOR_KERNELS = 500
 _FEW_SYMBOLS, _MANY_PRODUCTS = 5, 5_000
@@ -78,6 +79,10 @@ def _is_sampling_likely(program: Program) -> bool:
     return _is_distributed() or (is_deep and len(program.field.names) <= _FEW_SYMBOLS)
 
 
+class _SwellError(Exception):
+    """An intermediate value is too large for direct arithmetic."""
+
+
 class _Direct:
     """A replay in the field itself, which can pause."""
 
@@ -88,19 +93,28 @@ class _Direct:
         self.has_swelled = False
 
     def _dot(self, left: list[RationalFunction], right: list[RationalFunction]) -> RationalFunction:
-        return left[0] * right[0] if len(left) == 1 else self._program.field.dot(left, right)
+        # FLINT cannot be interrupted, so a product that would take it seconds is not begun.
+        if max(len(a.numerator) * len(b.numerator) for a, b in zip(left, right)) > _MAX_TERM_PRODUCTS:
+            raise _SwellError
+        value = left[0] * right[0] if len(left) == 1 else self._program.field.dot(left, right)
+        if len(value.numerator) > MAX_DIRECT_TERMS:
+            raise _SwellError
+        return value
 
     def run(self, seconds: float) -> bool:
         """Go on for this much processor time. True once the outputs are there."""
         deadline = time.thread_time() + seconds
+        if self.has_swelled:
+            return False
         with Progress("eliminating", total=len(self._program.steps) - len(self._values)) as progress:
-            while not self.has_swelled and time.thread_time() < deadline:
-                for _ in range(4):
-                    if (value := next(self._steps, None)) is None:
-                        return True
-                    self.has_swelled |= len(value.numerator) > MAX_DIRECT_TERMS
-                progress.advance(4)
-        return False
+            try:
+                for _ in self._steps:
+                    progress.advance()
+                    if time.thread_time() > deadline:
+                        return False
+            except _SwellError:
+                self.has_swelled = True
+        return not self.has_swelled
 
     def outputs(self) -> list[RationalFunction]:
         return [self._values[node] for node in self._program.outputs]

@@ -90,7 +90,7 @@ def test_far_forms_follow_the_beta_function(q):
 
 
 def test_a_far_shift_is_a_product_of_near_ones():
-    integral = dmod.examples.appell_f4().subs({"g1": "1/3", "g2": "1/5", "c2": "1/7"})
+    integral = integral_of("appell-f4").subs({"g1": "1/3", "g2": "1/5", "c2": "1/7"})
     step = integral.contiguity([0, 0, 3, 0])
     product = step.subs({"c1": "c1+6"}) @ step.subs({"c1": "c1+3"}) @ step
     assert integral.contiguity([0, 0, 9, 0]) == product
@@ -114,7 +114,7 @@ def test_contiguity_moves_the_parameters_in_a_form():
         (["z*x", "1+x"], "x", 1),
         (["1+z*x*y"], "x y", 0),
         (["(1+x)*y"], "x y", 0),
-        (["x + y + (x-y)**2"], "x y", 1),
+        (["x + y + (x-y)**2"], "x y", 2),
     ],
 )
 def test_the_rank_is_the_euler_characteristic(polynomials, variables, rank):

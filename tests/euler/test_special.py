@@ -50,11 +50,12 @@ def test_the_factor_is_named_in_the_users_symbols():
 
 def test_picard_fuchs_equation_of_the_quintic():
     integral = EulerIntegral(["1 - z*(x1 + x2 + x3 + x4 + 1/(x1*x2*x3*x4))"], "x1 x2 x3 x4", [1], [0] * 4)
-    operator = integral.pfaffian().operator("z")
+    (z,) = integral.directions
+    operator = integral.pfaffian().operator(z)
     # The constant terms of the powers give the period sum (5n)!/n!^5 z^(5n).
-    defect = operator.apply("1 + 120*z**5 + 113400*z**10").series("z", 0, 8).removeO()
+    defect = operator.apply("1 + 120*z**5 + 113400*z**10").series(z, 0, 8).removeO()
     assert defect == 0
-    assert operator.apply("1 + 121*z**5").series("z", 0, 3).removeO() != 0
+    assert operator.apply("1 + 121*z**5").series(z, 0, 3).removeO() != 0
 
 
 def test_the_default_basis_survives_integer_exponents():

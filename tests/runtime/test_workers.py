@@ -83,7 +83,8 @@ def test_a_killed_run_resumes(tmp_path):
 import os, signal
 from concurrent.futures import ThreadPoolExecutor
 from tests.runtime.test_workers import Watched, sample
-executor = Watched(ThreadPoolExecutor(1), lambda count: count == {tasks_needed()} and os.kill(os.getpid(), signal.SIGKILL))
+last = {tasks_needed()}
+executor = Watched(ThreadPoolExecutor(1), lambda count: count == last and os.kill(os.getpid(), signal.SIGKILL))
 sample(executor=executor, workers=3, checkpoint={str(tmp_path)!r})
 """
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == -signal.SIGKILL

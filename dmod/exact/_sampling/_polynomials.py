@@ -19,7 +19,8 @@ from dmod.exact._sampling._sampler import Sampler, UnluckyError
 from dmod.runtime._progress import Progress
 
 MAX_TERMS = 30_000_000
-_MAX_PRIMES = 400
+_MAX_PRIMES = 2_000
+_USUAL_PRIMES = 20
 _VALUES_A_TASK = 1 << 24
 _VALUES_A_BATCH = 1 << 17  # what stays in the cache
 _PROBED_TERMS = 12
@@ -37,7 +38,9 @@ def interpolate(sampler: Sampler, box: BlackBox, degrees: Sequence[int], project
     witness = _Witness(sampler, box, projective)
     boxes = {group: box.selected(group) for group in groups}
     with Progress("interpolating", total=0, unit="task") as progress:
-        for _ in range(_MAX_PRIMES):
+        for count in range(_MAX_PRIMES):
+            if count > _USUAL_PRIMES:  # Huge coefficients are direct arithmetic's strength.
+                sampler.check_turn()
             prime, nodes = sampler.prime(), random_nodes(sampler, max(degrees))
             groups = [group for group in groups if not lifts.keys().isdisjoint(group)]
             tasks = [(boxes[group], grid.up_to(degrees[group[-1]]), nodes, prime) for group in groups]

@@ -67,12 +67,15 @@ class Sampler:
         """A random combination of the outputs, which has all their poles and exponents."""
         return box if box.size == 1 else Combined(box, np.array([self.residues(box.size)], dtype=np.int64))
 
+    def check_turn(self) -> None:
+        if time.thread_time() > self._deadline:
+            raise LimitError("sampling has used up its turn")
+
     def evaluate(self, box: BlackBox, points: Array, prime: int) -> Array:
         """The box at the points, spread over the workers if that pays."""
         count = points.shape[1]
         cost = box.cost * count
-        if time.thread_time() > self._deadline:
-            raise LimitError("sampling has used up its turn")
+        self.check_turn()
         if cost < _TASK_COST:
             return box(points, prime)
         parts = max(min(self.width, int(cost / _TASK_COST)), int(cost / _CHECKPOINTED_TASK_COST))

@@ -32,6 +32,7 @@ class Tape:
         lowered = _Lowering(len(program.field.names))
         results = lowered.outputs(program)
         self._constants = list(lowered.constants)
+        self._residues: tuple[int, Array] = (0, None)  # the constants modulo the last prime
         fixed = [*range(lowered.variables), *lowered.constants.values()]
         register = {node: i for i, node in enumerate(fixed)}
         last = {operand: node for node, step in lowered.steps.items() for pair in step for operand in pair}
@@ -58,7 +59,10 @@ class Tape:
 
     def __call__(self, points: Array, prime: int) -> Array:
         """The outputs (rows) at the points (columns). ZeroDivisionError marks a pole."""
-        constants = np.array([residue(constant, prime) for constant in self._constants], dtype=np.int64)
+        known, constants = self._residues
+        if known != prime:
+            constants = np.array([residue(constant, prime) for constant in self._constants], dtype=np.int64)
+            self._residues = prime, constants
         count = points.shape[1]
         compiled = use_kernels(self.cost * count + _NUMPY_STEP_COST * len(self._steps))
         batch = 64 * max(1, min(int(_MULTIPLICATIONS_A_CALL[compiled] / (64 * self.cost + 1)), 64))
