@@ -7,7 +7,7 @@ MISSING := $(strip $(foreach program,gcc gfortran Singular M2 julia,\
 	$(if $(shell PATH="$$PATH:.tools/julia/bin" command -v $(program)),,$(program))))
 SELECT := $(if $(CI),,$(if $(MISSING),-m "not tools"))
 
-.PHONY: example test lint
+.PHONY: example test lint docs notebooks check-notebooks check-packaging
 
 example: $(VENV)/.installed
 	$(BIN)/dmod pfaffian "1 + z2*x + z3*y + x**2 + y**2" --over x y --basis 1 y "y**2" "x*y"
@@ -21,6 +21,19 @@ lint: $(VENV)/.installed-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/.installed-docs
+	PATH="$(abspath $(BIN)):$$PATH" NO_MKDOCS_2_WARNING=1 mkdocs build --strict
+
+# Run the notebooks and store their outputs.
+notebooks: $(VENV)/.installed-docs
+	$(BIN)/python .ci/notebooks.py --write
+
+check-notebooks: $(VENV)/.installed-docs
+	$(BIN)/python .ci/notebooks.py
+
+check-packaging:
+	PYTHON=$(PYTHON) bash .ci/packaging
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -1,8 +1,11 @@
 """Two statistical uses of holonomic systems: two-way tables and the largest Wishart root."""
 
-from importlib import import_module
-from typing import Any
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
 
+__all__ = ["TwoWayTable", "WishartLargestRoot", "conditional_mle", "hyp1f1", "log_hyp1f1"]
+
+# Each half loads at its first use, so that neither pays for the other's imports.
 _LAZY = {
     "TwoWayTable": "_tables",
     "conditional_mle": "_tables",
@@ -11,8 +14,16 @@ _LAZY = {
     "log_hyp1f1": "_wishart",
 }
 
+if TYPE_CHECKING:
+    from dmod.stats._tables import TwoWayTable, conditional_mle
+    from dmod.stats._wishart import WishartLargestRoot, hyp1f1, log_hyp1f1
+else:
 
-def __getattr__(name: str) -> Any:
-    if name in _LAZY:
-        return getattr(import_module(f"dmod.stats.{_LAZY[name]}"), name)
-    raise AttributeError(f"module 'dmod.stats' has no attribute {name!r}")
+    def __getattr__(name: str) -> object:
+        if name in _LAZY:
+            return getattr(_import_module(f"dmod.stats.{_LAZY[name]}"), name)
+        raise AttributeError(f"module 'dmod.stats' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)
