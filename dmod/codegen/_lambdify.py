@@ -61,6 +61,8 @@ class NumericFunction:
     def __call__(self, *values: Any) -> Any:
         if len(values) != len(self._arguments):
             raise InputError(f"expected values for ({', '.join(self._arguments)}), but got {len(values)} values")
+        if any(value is None for value in values):  # NumPy would read it as NaN.
+            raise InputError("the arguments must be numbers, and one is None")
         try:
             return self._function(*values)
         except (TypeError, ValueError, OverflowError) as error:

@@ -8,10 +8,9 @@ multiples of one another share it.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from fractions import Fraction
 from typing import Any, NamedTuple
 
-from flint import fmpz_mpoly_ctx
+from flint import fmpq, fmpz_mpoly_ctx
 
 from dmod.errors import LimitError
 from dmod.exact._field import Field, RationalFunction
@@ -21,6 +20,7 @@ from dmod.runtime._options import check_time
 _MAX_TERMS_TO_FACTOR = 2000
 _MAX_DEGREE_TO_FACTOR = 60
 _MAX_COEFFICIENT_BITS = 64
+_ONE = fmpq(1)
 
 
 class Node(NamedTuple):
@@ -34,7 +34,7 @@ class Node(NamedTuple):
 class _Scaled(NamedTuple):
     """scale * prod(node ** power): a polynomial whose last products are put off, as its user may share them better."""
 
-    scale: Fraction
+    scale: fmpq
     factors: tuple[tuple[int, int], ...] = ()
 
 
@@ -43,7 +43,7 @@ class Program:
 
     def __init__(self, field: Field, variables: Iterable[str], entries: Sequence[RationalFunction]) -> None:
         self.nodes: list[Node] = []
-        self._numbers: dict[Node, int] = {}
+        self._numbers: dict[tuple[Any, ...], int] = {}
         self._varies: list[bool] = []
         self._known: dict[str, _Scaled] = {}
         self._names = field.names
@@ -65,21 +65,20 @@ class Program:
             below.append((node, power))
         varying = [pole for pole in below if self._varies[pole[0]]]
         if varying:  # Many entries have the same poles in the variables, so their product is one factor.
-            below = [pole for pole in below if pole not in varying] + [(self._product(Fraction(1), varying), 1)]
+            below = [pole for pole in below if pole not in varying] + [(self._product(_ONE, varying), 1)]
         return self._product(scale, [*above, *below])
 
     def _integral(self, polynomial: Any) -> Any:
         return self._context.from_dict({exponent: coefficient.p for exponent, coefficient in polynomial.terms()})
 
-    def _inverse(self, polynomial: Any) -> tuple[Fraction, int]:
+    def _inverse(self, polynomial: Any) -> tuple[fmpq, int]:
         scale, factors = self._polynomial(self._integral(polynomial), factor=False)
-        return scale, self._node("inverse", self._product(Fraction(1), factors))
+        return scale, self._node("inverse", self._product(_ONE, factors))
 
     def _polynomial(self, polynomial: Any, factor: bool) -> _Scaled:
         """A non-zero fmpz_mpoly; ``factor`` tells whether to look for its factors."""
         if len(polynomial) == 1:
-            powers = [(self._argument(i), int(e)) for i, e in enumerate(polynomial.monomial(0)) if e]
-            return _Scaled(Fraction(int(polynomial.leading_coefficient())), tuple(powers))
+            return self._term(polynomial.monomial(0), fmpq(polynomial.leading_coefficient()))
         content = polynomial.term_content()
         if polynomial.leading_coefficient() < 0:
             content = -content
@@ -101,41 +100,45 @@ class Program:
                 self._known[key] = _times([(self._polynomial(part, False), int(power)) for part, power in parts])
         return self._known[key]
 
+    def _term(self, exponent: Sequence[Any], coefficient: fmpq) -> _Scaled:
+        return _Scaled(coefficient, tuple([(self._argument(i), int(e)) for i, e in enumerate(exponent) if e]))
+
     def _horner(self, polynomial: Any) -> _Scaled:
         """A primitive polynomial of several terms, as (... (c_d x + c_(d-1)) x + ...) x + c_0 for one generator x."""
         largest = max(abs(coefficient) for coefficient in polynomial.coeffs())
-        unit = Fraction(int(largest) if largest.bit_length() > _MAX_COEFFICIENT_BITS else 1)  # lest a double overflow
+        unit = fmpq(largest if largest.bit_length() > _MAX_COEFFICIENT_BITS else 1)  # lest a double overflow
         total: list[_Scaled] = []
         while polynomial.total_degree() > 1 and len(polynomial) > 1:
             i = self._commonest(polynomial)
             multiple, polynomial = divmod(polynomial, self._generators[i])
             total.append(self._nested(multiple, i, unit))
-        for exponent, coefficient in polynomial.terms():
-            scale, factors = self._polynomial(self._context.term(coefficient, exponent), False)
-            total.append(_Scaled(scale / unit, factors))
+        total += [self._term(exponent, coefficient / unit) for exponent, coefficient in polynomial.terms()]
         return _Scaled(unit, ((self._sum(total), 1),))
 
-    def _nested(self, polynomial: Any, i: int, unit: Fraction) -> _Scaled:
+    def _nested(self, polynomial: Any, i: int, unit: fmpq) -> _Scaled:
         """x_i * polynomial / unit."""
-        columns: dict[int, dict[tuple[int, ...], Any]] = {}
-        for exponent, coefficient in polynomial.terms():
-            columns.setdefault(int(exponent[i]) + 1, {})[(*exponent[:i], 0, *exponent[i + 1 :])] = coefficient
+        columns, power = {}, 1
+        while polynomial:
+            polynomial, column = divmod(polynomial, self._generators[i])
+            if column:
+                columns[power] = column
+            power += 1
         powers = sorted(columns, reverse=True)
         result = None
         for power, lower in zip(powers, [*powers[1:], 0]):
-            scale, factors = self._polynomial(self._context.from_dict(columns[power]), factor=True)
+            scale, factors = self._polynomial(columns[power], factor=True)
             term = _Scaled(scale / unit, factors)
             if result is not None:
-                term = _Scaled(Fraction(1), ((self._sum([result, term]), 1),))
+                term = _Scaled(_ONE, ((self._sum([result, term]), 1),))
             result = _Scaled(term.scale, (*term.factors, (self._argument(i), power - lower)))
         assert result is not None
         return result
 
     def _commonest(self, polynomial: Any) -> int:
         """The generator that divides the most terms, and a variable if there is one."""
-        counts = [len(polynomial) - column.count(0) for column in zip(*polynomial.monoms())]
-        used = [i for i, count in enumerate(counts) if count]
-        return max(used, key=lambda i: (self._names[i] in self._variables, counts[i]))
+        used = [i for i, degree in enumerate(polynomial.degrees()) if degree]
+        used = [i for i in used if self._names[i] in self._variables] or used
+        return used[0] if len(used) == 1 else max(used, key=lambda i: len(polynomial.derivative(i)))
 
     def _sum(self, terms: list[_Scaled]) -> int:
         terms = sorted(terms, key=lambda term: any(self._varies[node] for node, _ in term.factors))
@@ -146,7 +149,7 @@ class Program:
             total = self._node("+" if scale > 0 else "-", total, self._product(abs(scale), factors))
         return total
 
-    def _product(self, scale: Fraction, factors: Iterable[tuple[int, int]]) -> int:
+    def _product(self, scale: fmpq, factors: Iterable[tuple[int, int]]) -> int:
         """The factors that are free of variables come first: with arrays of points, they are multiplied as scalars."""
         nodes = [self._power(*factor) for factor in sorted(factors, key=lambda f: (self._varies[f[0]], f[0]))]
         if not nodes or abs(scale) != 1:
@@ -170,24 +173,24 @@ class Program:
         return self._node("argument", value=self._names[i])
 
     def _node(self, operation: str, *operands: int, value: Any = None) -> int:
-        node = Node(operation, operands, value)
-        number = self._numbers.setdefault(node, len(self.nodes))
+        number = self._numbers.setdefault((operation, operands, value), len(self.nodes))
         if number == len(self.nodes):
-            self.nodes.append(node)
-            self._varies.append(value in self._variables or any(self._varies[operand] for operand in operands))
+            self.nodes.append(Node(operation, operands, value))
+            varies = self._varies
+            varies.append(varies[operands[0]] or varies[operands[-1]] if operands else value in self._variables)
         return number
 
 
 def _times(powers: Iterable[tuple[_Scaled, int]]) -> _Scaled:
-    scale, factors = Fraction(1), []
+    scale, factors = _ONE, []
     for base, power in powers:
         scale *= base.scale**power
         factors += [(node, exponent * power) for node, exponent in base.factors]
     return _Scaled(scale, tuple(factors))
 
 
-def _double(number: Fraction) -> float:
+def _double(number: fmpq) -> float:
     try:
-        return float(number)
+        return int(number.p) / int(number.q)
     except OverflowError:
         raise LimitError("a coefficient is too large for a double; rescale the symbols or the basis") from None

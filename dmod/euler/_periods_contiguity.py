@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpq_mpoly_ctx
 
 from dmod.errors import InputError, LimitError, ResonanceError
-from dmod.exact._complex import ComplexNumber, in_gaussian_rationals
+from dmod.exact._complex import in_gaussian_rationals
 from dmod.polyhedra._cones import facets
 from dmod.polyhedra._triangulations import regular_triangulation
 from dmod.polyhedra._vectors import Vector, dot, independent_coordinates, primitive
@@ -147,10 +147,9 @@ class NumericIntegrand:
         text = " + ".join(
             name if w == 1 else f"-{name}" if w == -1 else f"{w}*{name}" for name, w in zip(names, weights) if w
         )
-        value = self.power(ray, 0, [0] * k)
         return ResonanceError(
             f"the integral of the form {label} diverges, and its continuation meets a pole, since "
-            f"{text.replace('+ -', '- ')} is the integer {ComplexNumber(value.real, value.imag)}; move the exponents off it"
+            f"{text.replace('+ -', '- ')} is the integer {self.power(ray, 0, [0] * k).real}; move the exponents off it"
         )
 
     def _over_one_denominator(self, terms: Mapping[Vector, Gaussian]) -> RationalForm:

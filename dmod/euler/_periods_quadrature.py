@@ -61,7 +61,7 @@ def integrate(integrand: NumericIntegrand, forms: Sequence[RationalForm]) -> tup
             for sector, box in pending:
                 progress.advance()
                 estimates.append(_estimate(sector, box, *_ORDERS[n]))
-            total, size = sum(e.value for e in estimates), sum(e.size for e in estimates)
+            total, size = np.sum([e.value for e in estimates], axis=0), np.sum([e.size for e in estimates], axis=0)
             if not np.isfinite(size).all():
                 return size, size
             allowed = _TOLERANCE * np.maximum(abs(total), 0.01 * size) + 1e-305

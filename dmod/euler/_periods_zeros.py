@@ -78,6 +78,6 @@ def _least_modulus(function: Callable[[np.ndarray], np.ndarray], start: np.ndarr
 
 def vanishing(text: str) -> InputError:
     return InputError(
-        f"at this point {text} vanishes inside the positive orthant, or its leading terms do at the orthant's boundary; "
+        f"at this point {text} vanishes inside the positive orthant, or its leading terms do at the boundary; "
         "start from a point where no polynomial does, or from GKZ.series, and transport"
     )

@@ -117,9 +117,11 @@ def _from_mpmath(value: Any, what: str) -> Any:
 def _from_sympy(value: Any, what: str) -> ComplexNumber:
     import sympy
 
+    from dmod.exact._sympy import rational_to_sympy
+
     if not isinstance(value, sympy.Expr) or not value.is_number or value.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
         raise InputError(f"{what} must be a finite number, not {abbreviated(value)}")
-    value = value.xreplace({x: sympy.Rational(str(rational_number(x))) for x in value.atoms(sympy.Float)})
+    value = value.xreplace({x: rational_to_sympy(rational_number(x)) for x in value.atoms(sympy.Float)})
     parts = value.as_real_imag() if not value.atoms(sympy.Function) else (value,)
     if all(part.is_Rational for part in parts):
         return ComplexNumber(*map(rational_number, parts))

@@ -115,6 +115,8 @@ def _structure(text: str, dialect: Dialect) -> Any:
         return _Group(
             "ideal", generators[0].items if len(generators) == 1 and isinstance(generators[0], _Group) else generators
         )
+    if match := re.fullmatch(r"ideal\s+(\w+(?:\^[0-9]+)?)", text):
+        return _Group("ideal", [match[1]])
     if (contents := inside(text, r"matrix\s*\{")) is not None:
         return group("matrix", contents)
     if (contents := inside(text, r"[mM]atrix\s*\(")) is not None:
@@ -154,6 +156,17 @@ def _is_table(value: Any) -> bool:
     )
 
 
+def _known_identifiers(texts: list[str], algebra: WeylAlgebra | None, ring: _rings.Ring | None) -> set[str]:
+    """With no ring at hand, Singular's x2 is a square only where Dx shows x to be a variable."""
+    if ring is not None:
+        return set(ring.identifiers)
+    if algebra is not None:
+        names = [*algebra._symbol_field.names, *("D" + name for name in algebra._names)]
+        return {*names, *(name.replace("_", "") for name in names)}
+    words = {word for text in texts for word in NAME.findall(text)}
+    return {name for word in words if len(word) == 2 and word[0] == "D" for name in (word, word[1])}
+
+
 class _Evaluation:
     """Entries of matrices are rational functions. Other expressions are operators if there is an algebra for them."""
 
@@ -167,11 +180,8 @@ class _Evaluation:
     ) -> None:
         self._values, self._dialect = values, dialect
         texts = [text for value in values for text in _texts(value) if text != dialect.infinity]
-        known = {*(ring.identifiers if ring else ()), *(algebra._symbol_field.names if algebra else ())}
-        if (
-            dialect is SINGULAR and not known
-        ):  # With no ring at hand, x2 is a square only where Dx shows x to be a variable.
-            known = {name[1] for text in texts for name in NAME.findall(text) if len(name) == 2 and name[0] == "D"}
+        known = _known_identifiers(texts, algebra, ring)
+        known |= {prefix + name for name in originals for prefix in ("", dialect.derivative)}
         self._trees = {text: expression_tree(text, dialect, known, ring.derivatives if ring else ()) for text in texts}
         identifiers = {name for _, names in self._trees.values() for name in names}
         if ring is not None and algebra is None and dialect.is_ordered:

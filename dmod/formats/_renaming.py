@@ -41,9 +41,8 @@ class Renaming:
 
     def _claim(self, name: str, prefixes: list[str]) -> str:
         stem = transliterated(name).replace("_", "")
-        stem = stem if stem[:1].isalpha() else "v" + stem
-        if not self._dialect.is_safe(stem + "999"):  # In Asir a capital starts a program's variable.
-            stem = stem.lower()
+        # In Asir a capital starts a program's variable, and Macaulay2 numbers its outputs o1, o2, ...
+        stem = next(word for word in (stem, stem.lower(), "v" + stem) if self._dialect.is_safe(word + "999"))
         for candidate in chain([name, stem], (f"{stem}{number}" for number in count())):
             words = [prefix + candidate for prefix in prefixes]
             if self._taken.isdisjoint(words) and all(map(self._dialect.is_safe, words)):

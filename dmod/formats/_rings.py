@@ -143,7 +143,9 @@ def meanings(
         name = originals.get(identifier, identifier)
         if identifier in partners:
             return f"d{meaning(partners[identifier]) or name}" if partners[identifier] not in partners else None
-        if name in own or name.replace("_", "") in loose:
+        # If a symbol called Dx was renamed, Dx itself is the derivative of x.
+        is_displaced = identifier not in originals and identifier in originals.values()
+        if not is_displaced and (name in own or name.replace("_", "") in loose):
             return name if name in own else loose[name.replace("_", "")]
         stem = originals.get(name[1:], name[1:])
         if name[:1] in ("D", "d") and (variable := loose.get(stem.replace("_", ""))) in algebra._names:

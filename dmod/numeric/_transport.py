@@ -112,6 +112,8 @@ def _in_doubles(problem: Problem) -> np.ndarray:
                         solution.cross(segment, *interval)
             values, error = solution.values().astype(dtype), solution.relative_error()
         except OutOfRange:
+            if _growth(segments) > _MAX_GROWTH:
+                raise LimitError("the matrix is too large for doubles on this path; rescale the system") from None
             values, error = None, math.inf
         redo = values is None or _is_worth_redoing(problem, segments, error)
     if redo:
