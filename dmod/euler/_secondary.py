@@ -32,7 +32,7 @@ def secondary_equation(system: PfaffianSystem, dual_system: PfaffianSystem) -> P
     matrices = {}
     for name, matrix in system._matrices.items():
         P, dual = matrix._rows, dual_system._matrices[name]._in(field)._rows
-        rows = []
+        rows: _linear.Matrix = []
         for i, j in entries:
             check_time()
             row = [P[i][k] if l == j else dual[j][l] if k == i else field.zero for k, l in entries]
@@ -107,7 +107,7 @@ def self_intersection(
 
 def _simplices(columns: Columns, weights: Sequence[int] | None) -> list[tuple[Any, Columns]]:
     """For each simplex, integer rows r and a number w such that its term is w / prod(r . delta)."""
-    simplices = []
+    simplices: list[tuple[Any, Columns]] = []
     for simplex in regular_triangulation(columns, weights):
         rows, scale = scaled_inverse([columns[j] for j in simplex])
         simplices.append((fmpq(scale ** len(rows), simplex_volume(columns, simplex)), rows))

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from dmod.exact._field import Factor
+from dmod.runtime._options import random_source
 from dmod.weyl._groebner import eliminate
 from dmod.weyl._orders import initial_form
 from dmod.weyl._ring import Ring, Terms
@@ -11,6 +14,8 @@ from dmod.weyl._staircase import krull_dimension
 
 if TYPE_CHECKING:
     from dmod.holonomic._ideal import Ideal
+
+_MANY_PARAMETERS = 4
 
 
 def over_parameters(ideal: Ideal) -> Ideal:
@@ -20,8 +25,7 @@ def over_parameters(ideal: Ideal) -> Ideal:
 
 def characteristic_ideal(ideal: Ideal) -> list[Any]:
     """The reduced Gröbner basis of the ideal of principal symbols, as SymPy polynomials."""
-    ideal = over_parameters(ideal)
-    return [ideal.algebra._operator(symbol)._symbol().to_sympy() for symbol in _principal_symbols(ideal)]
+    return _for_generic_parameters(_characteristic_ideal, over_parameters(ideal))
 
 
 def dimension(ideal: Ideal) -> int:
@@ -42,16 +46,34 @@ def is_holonomic(ideal: Ideal) -> bool:
 
 
 def singular_locus(ideal: Ideal) -> list[Any]:
-    """The hypersurfaces over which the characteristic variety has a nonzero covector; [0] if it has one everywhere.
+    """The hypersurfaces over which the characteristic variety has a nonzero covector; [0] if it has one everywhere."""
+    return _for_generic_parameters(_singular_locus, over_parameters(ideal))
 
-    The covectors up to scale fall into n cells: the first nonzero coordinate is 1. Each is projected by elimination.
+
+def _for_generic_parameters(compute: Callable[[Ideal], list[Any]], ideal: Ideal) -> list[Any]:
+    """Many parameters make a Gröbner basis large, and seldom reach its symbols.
+
+    An answer that is the same at two random values of them is, with overwhelming probability, the generic one.
     """
-    ideal = over_parameters(ideal)
+    names, source = ideal.algebra._parameter_names, random_source("characteristic variety")
+    if len(names) >= _MANY_PARAMETERS:
+        first, second = (compute(ideal.subs({name: source.getrandbits(40) for name in names})) for _ in range(2))
+        if first == second:
+            return first
+    return compute(ideal)
+
+
+def _characteristic_ideal(ideal: Ideal) -> list[Any]:
+    return [ideal.algebra._operator(symbol)._symbol().to_sympy() for symbol in _principal_symbols(ideal)]
+
+
+def _singular_locus(ideal: Ideal) -> list[Any]:
+    """The covectors up to scale fall into n cells, by their first nonzero coordinate. Elimination projects each."""
     algebra, symbols = ideal.algebra, _principal_symbols(ideal)
     field, n = algebra._symbol_field, len(algebra._names)
     if all(algebra._function(c).is_constant() for symbol in symbols for c in symbol.values()):
         symbols = [{e: algebra._function(c).constant_value() for e, c in symbol.items()} for symbol in symbols]
-    found = set()
+    found: set[Factor] = set()
     for first in range(n, 2 * n):
         image = eliminate(_on_cell(symbols, n, first), Ring(2 * n), range(n, 2 * n))
         if not image:

@@ -12,6 +12,7 @@ from dmod.exact._input import Scope, require_known
 from dmod.exact._substitution import Substitution
 from dmod.exact._text import abbreviated
 from dmod.holonomic._characteristic import over_parameters
+from dmod.holonomic._filtration import adapted_basis
 from dmod.runtime._options import check_time
 from dmod.weyl import Operator, WeylAlgebra
 from dmod.weyl._groebner import eliminate
@@ -58,6 +59,7 @@ def _restricted_to_zero(ideal: Ideal, names: Sequence[str], verb: str) -> Ideal:
     if not names:
         return ideal._of_basis(target, ideal._basis())
     w = tuple(int(name in names) for name in algebra._names)
+    adapted = adapted_basis(ideal, w)
     try:
         roots = _integer_roots(algebra, ideal._b_coefficients(w))
     except NotHolonomicError:
@@ -67,7 +69,7 @@ def _restricted_to_zero(ideal: Ideal, names: Sequence[str], verb: str) -> Ideal:
         ) from None
     if not roots or not min(roots) <= 0 <= max(roots):
         return ideal._of_basis(target, [target(1)._terms])
-    relations = _relations(ideal._weight_basis(w), w, max(roots))
+    relations = _relations(adapted, w, max(roots))
     module = target._ring.module()
     basis = eliminate(relations, module, [module.size - 1])
     return ideal._of_basis(target, [{e[:-1]: c for e, c in terms.items()} for terms in basis])

@@ -43,6 +43,8 @@ def test_symbols_of_the_generators_do_not_suffice():
 def test_parameters_move_the_locus():
     x, a = sympy.symbols("x a")
     assert Ideal(WeylAlgebra("x", "a"), ["(a + 1)*(a*x - 1)*dx - 1"]).singular_locus() == [a * x - 1]
+    many = Ideal(WeylAlgebra("x", "a b c e"), ["(x - a)*dx**2 + b*dx + c + e"])
+    assert (many.singular_locus(), many.characteristic_ideal()) == ([x - a], [sympy.sympify("x*dx**2 - a*dx**2")])
 
 
 def test_the_locus_lists_hypersurfaces_only():

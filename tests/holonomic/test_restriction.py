@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import dmod
 from dmod import Ideal, Muirhead, WeylAlgebra
+from dmod.holonomic import _filtration
 
 CASES = json.loads((Path(__file__).parents[1] / "data" / "restriction.json").read_text())
 D = WeylAlgebra("x y")
@@ -52,6 +53,17 @@ def test_exponentials_on_a_graph(first, second):
     p = sum(c * x**k for k, c in enumerate(second[:3]))
     J = Ideal(D, [D("dx") - D(sympy.diff(f, x)), D("dy") - D(sympy.diff(f, y))])
     assert generated(J.restrict({y: p}), sympy.Symbol("dx") - sympy.diff(sympy.sympify(f).subs(y, p), x))
+
+
+@pytest.mark.parametrize("mapping", [{"y": 3}, {"y": "x"}, {"y": 0}])
+def test_both_homogenizations_agree(mapping, monkeypatch):
+    theta = "(x*dx + y*dy"
+    J = Ideal(D, [f"d{v}*({v}*d{v} + {c}) - {theta} + 1/3)*{theta} + 1/5)" for v, c in [("x", "1/7"), ("y", 2)]])
+    expected = J.restrict(mapping)
+    monkeypatch.setattr(_filtration, "_is_plainly_noncharacteristic", lambda *_: True)
+    monkeypatch.setattr(_filtration, "_by_turns", _filtration._by_weight_homogenization)
+    assert Ideal(D, J.generators).restrict(mapping).generators == expected.generators
+    assert 0 < expected.rank() <= 4
 
 
 def test_points_and_parameters():

@@ -9,14 +9,16 @@ the d by d matrix of its multiplication.
 
 from __future__ import annotations
 
-from itertools import accumulate, count
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import accumulate, chain, count
 from typing import Any
 
 from dmod.connection._rational._connection import Cleared
 from dmod.connection._rational._scalars import Scalars
 from dmod.runtime._options import check_time
 
-Series = list[Any]  # the first coefficients of a matrix of power series
+Series = dict[int, Any]  # a matrix of power series, by the orders of its nonzero coefficients
 
 MAX_MODULAR_EXPONENT = 2**40
 _TRIAL_VALUE = 1009  # where the search for a value at which a pencil is invertible begins
@@ -41,7 +43,7 @@ def integer_exponents(equation: Cleared, place: Any | None, scalars: Scalars) ->
         if scalars.prime is None:
             _require_cheap(equation.size * factor.degree(), _LEAST_BITS)
         precision = 1
-        while (roots := _indicial_roots(*_expansion(equation, factor, precision, scalars), scalars)) is None:
+        while (roots := _indicial_roots(equation, factor, precision, scalars)) is None:
             precision *= 4
         exponents |= roots
     return exponents
@@ -63,71 +65,94 @@ def _at_infinity(equation: Cleared) -> Cleared:
     return Cleared([q] * equation.size, {at: reverse(entry, top - 1) for at, entry in equation.M.items()})
 
 
-def _expansion(equation: Cleared, place: Any, precision: int, scalars: Scalars) -> tuple[Series, Series]:
-    """B = -q / u and C = M, in powers of u = t - (a root of the place)."""
-    degree, t = place.degree(), scalars.polynomial([0, 1])
-
-    def blocks(coefficients: list[Any], first: int) -> list[list[list[Any]]]:
-        polynomial, found = scalars.polynomial(coefficients), []
-        for order in range(first + precision):
-            check_time()
-            rows = accumulate(range(degree - 1), lambda row, _: row * t % place, initial=polynomial % place)
-            found.append([row.coeffs() for row in rows])
-            polynomial = polynomial.derivative() / (order + 1)
-        return found[first:]
-
-    def taylor(entries: dict[tuple[int, int], list[Any]], first: int) -> Series:
-        series = [scalars.zeros(equation.size * degree, equation.size * degree) for _ in range(precision)]
-        distinct = {id(entry): entry for entry in entries.values()}
-        known = {key: blocks(entry, first) for key, entry in distinct.items()}
-        for (i, j), entry in entries.items():
-            for matrix, block in zip(series, known[id(entry)]):
-                for row, values in enumerate(block, i * degree):
-                    for column, value in enumerate(values, j * degree):
-                        matrix[row, column] = value
-        return series
-
-    return [-b for b in taylor({(i, i): q for i, q in enumerate(equation.q)}, 1)], taylor(equation.M, 0)
-
-
-def _indicial_roots(B: Series, C: Series, scalars: Scalars) -> set[int] | None:
-    """The integer roots of the pencil once it is regular, or None if the series are too short.
+def _indicial_roots(equation: Cleared, place: Any, precision: int, scalars: Scalars) -> set[int] | None:
+    """The integer roots of the pencil once it is regular, or None if this many terms of the series are too few.
 
     It ends: a division lowers the order of det B, and a shear followed by its division keeps that order but lowers
     the least degree in s of a vector in the pencil's left kernel. At degree 0 a further division is possible.
     """
-    trials = count(_TRIAL_VALUE)
-    while B:
-        check_time()
-        size = B[0].nrows()
+    size, trials = equation.size * place.degree(), count(_TRIAL_VALUE)
+    diagonal = {(i, i): q for i, q in enumerate(equation.q)}
+    B = {k - 1: -term for k, term in _expansion(diagonal, size, place, precision + 1, scalars).items()}
+    C = _expansion(equation.M, size, place, precision, scalars)
+    zero = scalars.zeros(size, size)
+    while precision:
         if scalars.prime is None:
-            _require_cheap(size, sum(max(entry.height_bits() for entry in term.entries()) for term in B + C))
-        if B[0].rank() == size:
-            return _integer_roots(-B[0].solve(C[0]), scalars)
-        without_derivative = scalars.kernel(B[0].transpose()).transpose()
-        constraints = without_derivative * C[0]
+            heights = (max(entry.height_bits() for entry in term.entries()) for term in (*B.values(), *C.values()))
+            _require_cheap(size, sum(heights))
+        B0, C0 = B.get(0, zero), C.get(0, zero)
+        without_derivative = scalars.kernel(B0.transpose()).transpose()
+        constraints = without_derivative * C0
+        if not constraints.nrows():
+            return _integer_roots(-B0.solve(C0), scalars)
         if constraints.rank() < constraints.nrows():
             vanishing = scalars.kernel(constraints.transpose()).transpose() * without_derivative
-            B, C = _divided(B, C, scalars.row_projector(vanishing))
-        elif (pencil := B[0] * (trial := next(trials)) + C[0]).rank() == size:
-            return _integer_roots(pencil.solve(B[0]), scalars, trial)
+            Q, precision = scalars.row_projector(vanishing), precision - 1
+            B, C = _divided(B, Q, precision), _divided(C, Q, precision)
+        elif (pencil := B0 * (trial := next(trials)) + C0).rank() == size:
+            return _integer_roots(pencil.solve(B0), scalars, trial)
         else:
-            B, C = _sheared(B, C, scalars.row_projector(constraints))
+            B, C = _sheared(B, C, scalars.row_projector(constraints), precision)
     return None
 
 
-def _divided(B: Series, C: Series, Q: Any) -> tuple[Series, Series]:
+def _expansion(
+    entries: Mapping[tuple[int, int], list[Any]], size: int, place: Any, precision: int, scalars: Scalars
+) -> Series:
+    """A matrix of polynomials in powers of u = t - (a root of the place)."""
+    degree, t = place.degree(), scalars.polynomial([0, 1])
+
+    def blocks(polynomial: Any) -> Iterator[list[list[Any]]]:
+        if degree == 1:
+            yield from ([[c]] for c in polynomial(t - place[0] / place[1]).truncate(precision).coeffs())
+            return
+        for order in range(min(precision, polynomial.degree() + 1)):
+            check_time()
+            rows = accumulate(range(degree - 1), lambda row, _: row * t % place, initial=polynomial % place)
+            yield [row.coeffs() for row in rows]
+            polynomial = polynomial.derivative() / (order + 1)
+
+    distinct = {id(entry): entry for entry in entries.values()}
+    known = {key: list(blocks(scalars.polynomial(entry))) for key, entry in distinct.items()}
+    series: Series = defaultdict(lambda: scalars.zeros(size, size))
+    for (i, j), entry in entries.items():
+        check_time()
+        for order, block in enumerate(known[id(entry)]):
+            for row, values in enumerate(block, i * degree):
+                for column, value in enumerate(values, j * degree):
+                    if value:
+                        series[order][row, column] = value
+    return dict(series)
+
+
+def _divided(series: Series, Q: Any, precision: int) -> Series:
     """Divide by u the combinations Q of the equations, whose constant terms vanish."""
-    return [a + Q * (b - a) for a, b in zip(B, B[1:])], [a + Q * (b - a) for a, b in zip(C, C[1:])]
+    return _sum(_moved(series, lambda term: Q * term, -1), precision)
 
 
-def _sheared(B: Series, C: Series, Q: Any) -> tuple[Series, Series]:
+def _sheared(B: Series, C: Series, Q: Any, precision: int) -> tuple[Series, Series]:
     """The system of G with F = (1 - Q + u Q) G. As Q kills F's leading coefficient, G has the valuation of F."""
-    zero = B[0] * 0
+    from_derivative = ((k + 1, term * Q) for k, term in B.items())
     return (
-        [b + (lower - b) * Q for lower, b in zip([zero, *B], B)],
-        [c + (lower + b - c) * Q for lower, b, c in zip([zero, *C], [zero, *B], C)],
+        _sum(_moved(B, lambda term: term * Q, 1), precision),
+        _sum(chain(_moved(C, lambda term: term * Q, 1), from_derivative), precision),
     )
+
+
+def _moved(series: Series, part: Callable[[Any], Any], step: int) -> Iterator[tuple[int, Any]]:
+    """The terms of a series after a part of it has been multiplied by u ** step."""
+    for k, term in series.items():
+        moving = part(term)
+        yield from ((k, term - moving), (k + step, moving))
+
+
+def _sum(terms: Iterable[tuple[int, Any]], precision: int) -> Series:
+    total: Series = {}
+    for k, term in terms:
+        check_time()
+        if 0 <= k < precision:
+            total[k] = total[k] + term if k in total else term
+    return {k: term for k, term in total.items() if term}
 
 
 def _integer_roots(matrix: Any, scalars: Scalars, trial: int | None = None) -> set[int]:

@@ -9,17 +9,16 @@ import random
 from collections.abc import Iterator, Mapping
 
 from dmod.connection._rational._connection import Cleared, Connection, Vector
-from dmod.connection._rational._scalars import RATIONALS, Scalars, echelon, pivots
+from dmod.connection._rational._scalars import RATIONALS, Scalars, echelon
 from dmod.connection._rational._series import Recurrence
 from dmod.connection._rational._shape import Shape, Unlucky
-from dmod.errors import LimitError
+from dmod.exact._echelon import Echelon
 from dmod.exact._field import Field
 from dmod.exact._linear import identity
 from dmod.exact._program import ONE, Program, Tracer
 from dmod.exact._sparse import TracedRow, trace_solution
 from dmod.runtime._options import check_time
 
-MAX_UNKNOWNS = 4_000
 _SLANTED_LINES = 8
 _PRODUCTS_OF_EXACT_REPLAY = 150
 
@@ -49,7 +48,7 @@ def initial_values(
             for power, coefficient in enumerate(polynomial.coeffs())
             if coefficient != 0
         }
-        values = _evaluated(_traced(tracer, equation, support), Field(parameters))
+        values = _evaluated(_traced(tracer, equation, support, shape.dimension), Field(parameters))
         return [values[i :: shape.dimension] for i in range(shape.dimension)]
     raise Unlucky
 
@@ -67,24 +66,20 @@ def _over_rationals(field: Field, equation: Cleared, shape: Shape) -> list[Vecto
     return [[field.constant(c) for c in row] for row in echelon(initial.transpose()).values()]
 
 
-def _traced(tracer: Tracer, equation: Cleared, support: set[Unknown]) -> Program:
+def _traced(tracer: Tracer, equation: Cleared, support: set[Unknown], dimension: int) -> Program:
     """The program that solves for these coefficients. Its outputs are the values at 0, component by component."""
-    if len(support) > MAX_UNKNOWNS:
-        raise LimitError(
-            f"the rational solutions have {len(support)} coefficients on a line, and with parameters at most "
-            f"{MAX_UNKNOWNS} can be found; give the parameters values"
-        )
-    columns = {unknown: j for j, unknown in enumerate(sorted(support, key=lambda unknown: unknown[::-1]))}
-    rows = sorted(_equations(tracer, equation, columns), key=len)
-    scalars = Scalars(tracer.prime)
-    matrix = scalars.zeros(len(rows), len(columns))
-    for i, row in enumerate(rows):
-        for j, node in row.items():
-            matrix[i, j] = tracer.values[node]
-    independent, bound = pivots(matrix.transpose()), set(pivots(matrix))
+    order = sorted(support, key=lambda unknown: (-unknown[1], -unknown[0]))
+    columns = {unknown: j for j, unknown in enumerate(order)}
+    form = Echelon(tracer.prime)
+    independent: dict[int, TracedRow] = {}
+    for row in sorted(_equations(tracer, equation, columns), key=len):
+        if len(independent) == len(columns) - dimension:
+            break
+        if (pivot := form.add(None, {j: tracer.values[node] for j, node in row.items()})) is not None:
+            independent[pivot] = row
     targets = [{columns[i, 0]: ONE} if (i, 0) in columns else {} for i in range(equation.size)]
-    free = [j for j in columns.values() if j not in bound]
-    solved = trace_solution(tracer, [rows[i] for i in independent], free, targets)
+    free = [j for j in columns.values() if j not in independent]
+    solved = trace_solution(tracer, list(independent.values()), free, targets)
     return tracer.program([node for row in solved for node in row])
 
 

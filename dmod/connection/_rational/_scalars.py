@@ -57,14 +57,5 @@ RATIONALS = Scalars(None)
 def echelon(matrix: Any) -> dict[int, list[Any]]:
     """The nonzero rows of the reduced echelon form, by pivot column."""
     reduced, rank = matrix.rref()
-    return {pivot: [reduced[i, j] for j in range(matrix.ncols())] for i, pivot in enumerate(_leads(reduced, rank))}
-
-
-def pivots(matrix: Any) -> list[int]:
-    """The columns that do not depend on those before them."""
-    return _leads(*matrix.rref())
-
-
-def _leads(reduced: Any, rank: int) -> list[int]:
-    columns = iter(range(reduced.ncols()))
-    return [next(j for j in columns if reduced[i, j] != 0) for i in range(rank)]
+    rows = [[reduced[i, j] for j in range(matrix.ncols())] for i in range(rank)]
+    return {next(j for j, entry in enumerate(row) if entry != 0): row for row in rows}
