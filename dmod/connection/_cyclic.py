@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from flint import nmod_mat
-
 from dmod.exact import _linear
 from dmod.exact._field import Field, RationalFunction
-from dmod.exact._modular import random_prime
-from dmod.runtime._options import random_source
+from dmod.exact._matrix import RationalMatrix
+from dmod.exact._point import at_a_random_point
 
 
 def scalar_equation(field: Field, matrix: _linear.Rows, name: str, component: int) -> list[RationalFunction]:
@@ -26,10 +24,5 @@ def scalar_equation(field: Field, matrix: _linear.Rows, name: str, component: in
 
 def _independent_at_a_point(field: Field, rows: _linear.Rows) -> bool:
     """True proves that the rows are independent; False only suggests that they are not."""
-    source = random_source("cyclic vector")
-    prime = random_prime(source)
-    point = [source.randrange(prime) for _ in field.names]
-    try:
-        return nmod_mat([[entry.modulo(point, prime) for entry in row] for row in rows], prime).rank() == len(rows)
-    except ZeroDivisionError:
-        return False
+    matrix = RationalMatrix._of(field, rows)
+    return bool(at_a_random_point(field, "cyclic vector", lambda point: point.value(matrix).rank()) == len(rows))

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from dmod.connection import _basis
+from dmod.connection._basis import Basis, gauged, public, substituted
 from dmod.connection._cyclic import scalar_equation
 from dmod.connection._integrability import incompatible_pair
 from dmod.connection._local import residues_at
@@ -46,7 +46,7 @@ class PfaffianSystem:
     _field: Field  # the variables, then the parameters
     _matrices: dict[str, RationalMatrix]
     _rank: int
-    _basis: _basis.Basis | None
+    _basis: Basis | None
 
     def __init__(self, matrices: Any, parameters: Any = None) -> None:
         if not isinstance(matrices, Mapping) or not matrices:
@@ -79,7 +79,7 @@ class PfaffianSystem:
 
     @classmethod
     def _of(
-        cls, field: Field, matrices: Mapping[str, RationalMatrix], rank: int, basis: _basis.Basis | None = None
+        cls, field: Field, matrices: Mapping[str, RationalMatrix], rank: int, basis: Basis | None = None
     ) -> PfaffianSystem:
         """Wrap matrices. The names of ``field`` that are no variable become the parameters, in its order."""
         self = cls.__new__(cls)
@@ -117,7 +117,7 @@ class PfaffianSystem:
     @property
     def basis(self) -> tuple[Any, ...] | None:
         """What the entries of F are, or None: forms for an Euler integral, operators for an ideal."""
-        return None if self._basis is None else _basis.public(self._basis)
+        return None if self._basis is None else public(self._basis)
 
     def _variable(self, variable: Any) -> str:
         name = Scope().name(variable, "the variable")
@@ -177,7 +177,7 @@ class PfaffianSystem:
                     f"for {name} = {abbreviated(change.images[name])} use pullback, which applies the chain rule"
                 )
         kept = {name: self._substituted(name, change) for name in self._matrices if name not in fixed}
-        basis = self._basis and _basis.substituted(self._basis, change, bool(fixed))
+        basis = self._basis and substituted(self._basis, change, bool(fixed))
         return self._of(self._reordered(change.target), kept, self._rank, basis)
 
     def _substituted(self, name: str, change: Substitution) -> RationalMatrix:
@@ -220,7 +220,7 @@ class PfaffianSystem:
             weights = [slopes[name, t] for name in moving]
             rows = [[field.dot(weights, [matrix[i][j] for matrix in moved]) for j in size] for i in size]
             matrices[t] = RationalMatrix._of(field, rows)
-        return self._of(field, matrices, self._rank, self._basis and _basis.substituted(self._basis, change, True))
+        return self._of(field, matrices, self._rank, self._basis and substituted(self._basis, change, True))
 
     def gauge(self, g: Any) -> PfaffianSystem:
         """The system of G = g F, whose matrices are (dg/dz + g P) g^-1."""
@@ -233,11 +233,8 @@ class PfaffianSystem:
             inverse = RationalMatrix._of(field, _linear.inverse(field, g._rows))
         except ZeroDivisionError:
             raise InputError("a gauge matrix must be invertible, and this one is singular") from None
-        matrices = {
-            name: (g._map(lambda entry, name=name: entry.derivative(name), field) + g @ matrix) @ inverse  # type: ignore[misc]
-            for name, matrix in self._matrices.items()
-        }
-        return self._of(field, matrices, self._rank, self._basis and _basis.gauged(self._basis, g))
+        matrices = {name: (g._derivative(name) + g @ matrix) @ inverse for name, matrix in self._matrices.items()}
+        return self._of(field, matrices, self._rank, self._basis and gauged(self._basis, g))
 
     def blocks(self) -> tuple[tuple[int, ...], ...]:
         """The finest groups of indices that, in this order, make every matrix block lower triangular."""

@@ -22,7 +22,9 @@ def intersect_by_secondary(exponents: Exponents, basis: Sequence[Form], dual_bas
     integrand, field, dual = exponents.integrand, exponents.field, exponents.negated()
     cayley, size = integrand.cayley, len(integrand.frame.keys)
     first = [field.one] + [field.zero] * (size - 1)
-    frame, dual_frame, pairing = [], [], []
+    frame: list[Scaled] = []
+    dual_frame: list[Scaled] = []
+    pairing = []
     for q in cayley.lattice.cosets():
         block, dual_block = _frame_at(exponents, q), _frame_at(dual, tuple(-entry for entry in q))
         delta = [exponent + entry for exponent, entry in zip(exponents.delta, q)]

@@ -20,7 +20,6 @@ from typing import Any, NamedTuple
 
 from flint import fmpz_mat, nmod_mat
 
-from dmod.connection._integrability import RandomPoint
 from dmod.errors import LimitError
 from dmod.euler._cayley import Cayley
 from dmod.euler._exponents import Combination, Exponents, Scaled
@@ -28,6 +27,7 @@ from dmod.euler._forms import Form
 from dmod.euler._linear import Reduction, plan_reduction
 from dmod.euler._plan import Plan, check_point, new_tracer, require
 from dmod.exact._field import RationalFunction
+from dmod.exact._point import RandomPoint
 from dmod.exact._program import MINUS_ONE, ONE, Node, Tracer
 from dmod.exact._sparse import trace_solution
 from dmod.polyhedra._semigroups import parallelepiped

@@ -13,7 +13,7 @@ from dmod.euler._generic import cayley_matrix, generic_polynomials
 from dmod.euler._integrand import Integrand
 from dmod.exact._field import Field, RationalFunction, natural_order
 from dmod.exact._input import Scope, rational_number, require_known
-from dmod.exact._matrix import MAX_LATEX_TERMS, RationalMatrix
+from dmod.exact._matrix import MAX_LATEX_TERMS, MatricesByName, RationalMatrix
 from dmod.exact._substitution import Substitution
 
 if TYPE_CHECKING:
@@ -227,7 +227,7 @@ class EulerIntegral:
         """
         point, basis = self._read_point(point), self._read_basis(basis)
         rows = self._cohomology(basis).connection(self._integrand.directions, "auto", point)
-        return _ByName({name: RationalMatrix._of(Field(), matrix) for name, matrix in rows.items()})
+        return MatricesByName({name: RationalMatrix._of(Field(), matrix) for name, matrix in rows.items()})
 
     def secondary_equation(self, basis: Any = None, dual_basis: Any = None) -> PfaffianSystem:
         """The system dI = P I + I (P^v)^T for the entries of the intersection matrix I, row by row.
@@ -309,18 +309,6 @@ class EulerIntegral:
         factors += [f"{{{latex(x)}}}^{{{latex(c)}}}" for x, c in zip(self.variables, self.c)]
         factors += [rf"\frac{{d{latex(x)}}}{{{latex(x)}}}" for x in self.variables]
         return r"$\displaystyle \int " + r" \, ".join(factors) + "$"
-
-
-class _ByName(dict[Any, RationalMatrix]):
-    """A dictionary whose keys are names, and which also answers to Symbols."""
-
-    def __missing__(self, key: Any) -> RationalMatrix:
-        if key in self:
-            return self[key.name]
-        raise KeyError(key)
-
-    def __contains__(self, key: object) -> bool:
-        return super().__contains__(getattr(key, "name", key))
 
 
 def _require_method(method: Any, known: Sequence[str]) -> None:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from dmod.connection._integrability import RandomPoint
 from dmod.errors import DmodError
 from dmod.euler._exponents import Combination, Exponents, Scaled
 from dmod.euler._modular import dense
@@ -13,6 +12,7 @@ from dmod.euler._plan import Plan, check_point, new_tracer
 from dmod.euler._region import Seed
 from dmod.exact._echelon import Echelon
 from dmod.exact._field import RationalFunction
+from dmod.exact._point import RandomPoint
 from dmod.exact._program import MINUS_ONE, Node, Tracer
 from dmod.exact._sparse import trace_solution
 from dmod.polyhedra._vectors import dot

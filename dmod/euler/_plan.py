@@ -9,12 +9,12 @@ from typing import Any
 
 from flint import nmod_mat
 
-from dmod.connection._integrability import RandomPoint
 from dmod.errors import DmodError
 from dmod.euler._exponents import Exponents
 from dmod.exact._field import RationalFunction
 from dmod.exact._linear import Matrix
 from dmod.exact._matrix import RationalMatrix
+from dmod.exact._point import RandomPoint
 from dmod.exact._program import Node, Program, Tracer
 from dmod.exact._replay import evaluate
 from dmod.runtime._options import random_source

@@ -13,7 +13,7 @@ from dmod.exact._input import Scope, as_rows, integer, read_all
 from dmod.exact._substitution import Substitution
 
 MAX_LATEX_TERMS = 600
-MAX_REPR_TERMS = 20_000
+MAX_REPR_TERMS = 2_000
 
 
 class RationalMatrix:
@@ -130,7 +130,9 @@ class RationalMatrix:
 
     def diff(self, name: Any) -> RationalMatrix:
         """The derivative of each entry by a symbol."""
-        name = Scope().name(name, "the variable")
+        return self._derivative(Scope().name(name, "the variable"))
+
+    def _derivative(self, name: str) -> RationalMatrix:
         return self._map(lambda entry: entry.derivative(name), self._field)
 
     def det(self) -> Any:
@@ -249,6 +251,19 @@ class RationalMatrix:
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self._latex_body()}$"
+
+
+class MatricesByName(dict[Any, RationalMatrix]):
+    """A dictionary whose keys are names, and which also answers to Symbols."""
+
+    def __getitem__(self, key: Any) -> RationalMatrix:
+        return super().__getitem__(getattr(key, "name", key))
+
+    def __contains__(self, key: object) -> bool:
+        return super().__contains__(getattr(key, "name", key))
+
+    def get(self, key: Any, default: Any = None) -> Any:
+        return super().get(getattr(key, "name", key), default)
 
 
 def _is_matrix(value: Any) -> bool:

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import math
 import operator
-import sys
 import time
 
 from dmod.errors import LimitError
@@ -19,41 +18,47 @@ from dmod.runtime._options import settings
 from dmod.runtime._progress import Progress
 
 MAX_DIRECT_TERMS = 2_000_000
+# FLINT cannot be interrupted, so a product or a factorisation that would take it many seconds is not begun.
 _MAX_TERM_PRODUCTS = 100_000_000
+_MAX_FACTORED_TERMS = 50_000
 _FIRST_SECONDS = 1.0
-_SHARE_IF_SAMPLING_IS_LIKELY = 0.05
+_SAMPLING_LEAD = 3
 _LAST_SECONDS = 10.0  # for direct arithmetic, once sampling has refused
 _GROWTH = 4
-_PRODUCTS_FOR_KERNELS = 500
-_FEW_SYMBOLS, _MANY_PRODUCTS = 5, 5_000
+_FEW_SYMBOLS, _FEW_PRODUCTS, _MANY_PRODUCTS = 5, 500, 4_000
 
 
 def evaluate(program: Program, method: str = "auto", seconds: float = math.inf) -> list[RationalFunction]:
-    """The outputs, by "auto", "direct" or "sampling". Direct arithmetic raises LimitError after ``seconds``."""
+    """The outputs, by "auto", "direct" or "sampling". "direct" raises LimitError after ``seconds``."""
     field = program.field
     if not field.names:
         numbers = program.replay(
             RationalFunction.constant_value, lambda x: 1 / x, lambda a, b: sum(map(operator.mul, a, b))
         )
         return [field.constant(number) for number in numbers]
-    direct = _Direct(program)
-    if method == "direct":
-        if not direct.run(seconds):
-            raise LimitError(
-                f"an intermediate value has over {MAX_DIRECT_TERMS} terms, or direct arithmetic is too slow"
-            )
-        return direct.outputs()
     if method == "sampling":
         return _sampled(program, math.inf)
-    turn, is_likely = _FIRST_SECONDS, _is_sampling_likely(program)
-    while not direct.run(turn * (_SHARE_IF_SAMPLING_IS_LIKELY if is_likely else 1)):
+    direct = _Direct(program)
+    if method == "auto":
+        return _by_turns(program, direct)
+    if not direct.run(seconds):
+        raise LimitError('the intermediate values are too large for direct arithmetic; method="sampling" has none')
+    return direct.outputs()
+
+
+def _by_turns(program: Program, direct: _Direct) -> list[RationalFunction]:
+    products, current = program.products(), settings()
+    # Only sampling can use a cluster or a checkpoint. Unasked, it is likely to win on deep programs in few symbols.
+    is_asked = products > _FEW_PRODUCTS and (current.executor is not None or current.checkpoint is not None)
+    lead = _SAMPLING_LEAD if products > _MANY_PRODUCTS and len(program.field.names) <= _FEW_SYMBOLS else 1
+    turn = _FIRST_SECONDS
+    while is_asked or not direct.run(turn / lead):
         try:
-            return _sampled(
-                program, math.inf if direct.has_swelled or _is_distributed() else turn * (1 + 3 * is_likely)
-            )
+            return _sampled(program, math.inf if is_asked or direct.has_swelled else turn * lead)
         except TooLargeError:
-            if not direct.run(_LAST_SECONDS):
-                raise
+            if direct.run(_LAST_SECONDS):
+                break
+            raise
         except LimitError:
             turn *= _GROWTH
     return direct.outputs()
@@ -63,20 +68,9 @@ def _sampled(program: Program, seconds: float) -> list[RationalFunction]:
     from dmod.exact._sampling import reconstruct
     from dmod.exact._sampling._boxes import ProgramBox
 
-    if program.products() > _PRODUCTS_FOR_KERNELS:
+    if program.products() > _FEW_PRODUCTS:
         import dmod.exact._sampling._kernels  # noqa: F401 (once they are loaded, every call uses them)
     return reconstruct(program.field, ProgramBox(program), seconds)
-
-
-def _is_distributed() -> bool:
-    current = settings()
-    return current.executor is not None or current.checkpoint is not None or (current.workers or 1) > 1
-
-
-def _is_sampling_likely(program: Program) -> bool:
-    is_ready = "dmod.exact._sampling._kernels" in sys.modules
-    is_deep = program.products() > (_MANY_PRODUCTS / 2 if is_ready else _MANY_PRODUCTS)
-    return _is_distributed() or (is_deep and len(program.field.names) <= _FEW_SYMBOLS)
 
 
 class _SwellError(Exception):
@@ -89,11 +83,15 @@ class _Direct:
     def __init__(self, program: Program) -> None:
         self._program = program
         self._values: list[RationalFunction] = []
-        self._steps = program.stepping(self._values, lambda element: element, RationalFunction.inverse, self._dot)
+        self._steps = program.stepping(self._values, lambda element: element, self._inverse, self._dot)
         self.has_swelled = False
 
+    def _inverse(self, value: RationalFunction) -> RationalFunction:
+        if len(value.numerator) > _MAX_FACTORED_TERMS:
+            raise _SwellError
+        return value.inverse()
+
     def _dot(self, left: list[RationalFunction], right: list[RationalFunction]) -> RationalFunction:
-        # FLINT cannot be interrupted, so a product that would take it seconds is not begun.
         if max(len(a.numerator) * len(b.numerator) for a, b in zip(left, right)) > _MAX_TERM_PRODUCTS:
             raise _SwellError
         value = left[0] * right[0] if len(left) == 1 else self._program.field.dot(left, right)

@@ -8,10 +8,10 @@ from typing import Any
 
 from dmod.connection._system import PfaffianSystem
 from dmod.errors import InputError, ResonanceError, SingularPointError
-from dmod.euler._integral import EulerIntegral, _ByName
+from dmod.euler._integral import EulerIntegral
 from dmod.exact._field import Field, RationalFunction, natural_order
 from dmod.exact._input import as_list, integer, read_all
-from dmod.exact._matrix import RationalMatrix
+from dmod.exact._matrix import MatricesByName, RationalMatrix
 from dmod.exact._substitution import Substitution, vanishing_factor
 from dmod.exact._text import abbreviated
 from dmod.families._aomoto_gelfand_formulas import Cohomology, Labels, Minors, Sparse, connection, contiguity
@@ -175,7 +175,7 @@ class AomotoGelfand:
             return connection(H, minors, cofactors, derivatives)
 
         matrices = self._evaluate(formula)
-        return _ByName({name: matrices[name] for name in names})
+        return MatricesByName({name: matrices[name] for name in names})
 
     def contiguity(self, i: int, *, inverse: bool = False) -> RationalMatrix:
         """U_i, with F(alpha^(i)) = U_i F(alpha) (Theorem 5.3); or its inverse, in closed form (Corollary 5.6).

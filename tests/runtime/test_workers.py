@@ -17,9 +17,9 @@ from tests.euler.cases import CASES, check_pfaffian, integral_of
 NAME = "sunrise-masses"
 
 
-def sample(name=NAME, **options):
+def sample(name=NAME, method="auto", **options):
     with dmod.options(**options):
-        system = integral_of(name).pfaffian(CASES[name]["basis"], method="sampling")
+        system = integral_of(name).pfaffian(CASES[name]["basis"], method=method)
     check_pfaffian(name, system)
     return system
 
@@ -43,7 +43,7 @@ def tasks_needed(**options):
 
 
 def test_local_processes():
-    assert sample(workers=2) == sample()
+    assert sample(method="sampling", workers=2) == sample()
 
 
 def die_once(*arguments, marker=[], terms=_polynomials._terms):  # noqa: B006
@@ -58,7 +58,7 @@ def test_a_local_process_that_dies_is_replaced(monkeypatch, tmp_path):
     (marker := tmp_path / "marker").touch()
     die_once.__kwdefaults__["marker"][:] = [marker]
     monkeypatch.setattr(_polynomials, "_terms", die_once)
-    sample(workers=2)
+    sample(method="sampling", workers=2)
     assert not marker.exists()
 
 
@@ -103,6 +103,6 @@ def test_a_damaged_checkpoint_is_noticed(tmp_path):
 
 
 def test_another_problems_checkpoint_is_noticed(tmp_path):
-    sample("appell-f4", checkpoint=tmp_path)
+    sample("appell-f4", "sampling", checkpoint=tmp_path)
     with pytest.warns(UserWarning, match="another problem"):
         sample(checkpoint=tmp_path)

@@ -64,7 +64,8 @@ def _linear_factors(sampler: Sampler, mixture: BlackBox, shape: Shape) -> list[F
         sorted(int(root) for root, _ in denominator.roots())
         for _, denominator in fractions(values.reshape(-1, shape.points), shape.bottom, prime)
     ]
-    per_near, factors = pow(near, -1, prime), []
+    per_near = pow(near, -1, prime)
+    factors: list[Factor] = []
     for root in roots[0]:
         slopes = []
         for nears, fars in zip(roots[1 : len(base) + 1], map(set, roots[len(base) + 1 :])):
@@ -74,7 +75,7 @@ def _linear_factors(sampler: Sampler, mixture: BlackBox, shape: Shape) -> list[F
             continue
         constant = -sum(s * (b + root * v) for s, b, v in zip(slopes, base.tolist(), direction.tolist()))
         scale = pow(next(filter(None, slopes)), -1, prime)
-        numbers = [rational_from_residue(value * scale, prime) for value in (constant, *slopes)]
+        numbers: list[Any] = [rational_from_residue(value * scale, prime) for value in (constant, *slopes)]
         if all(number is not None for number in numbers):
             form = sum((c * x for c, x in zip(numbers[1:], field.context.gens())), numbers[0])
             factors += field.factorise(form)[1]

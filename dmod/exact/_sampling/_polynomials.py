@@ -135,7 +135,8 @@ class _Lift:
     def polynomial(self, monomials: _Monomials) -> Polynomial | None:
         """The polynomial over Q, if the primes suffice. A few coefficients give the denominator of them all."""
         probes, modulus = self._values(slice(None, None, -max(1, len(self.points) // _PROBED_TERMS)))
-        denominator, values = 1, None
+        denominator = 1
+        values: Array = None
         while len(probes):
             found = rationals_from_residues(probes.tolist(), modulus)
             if found is None or (wider := lcm(*(int(number.q) for number in found))) == 1 and values is not None:

@@ -39,7 +39,8 @@ class Tape:
         last.update(dict.fromkeys([*fixed, *results], -1))
         self._size = len(fixed)
         free: list[int] = []
-        steps, pairs = [], []
+        steps = []
+        pairs: Pairs = []
         for node, step in lowered.steps.items():
             if not free:
                 free.append(self._size)
