@@ -40,6 +40,8 @@ def restrict(ideal: Ideal, mapping: Any) -> Ideal:
 
 def integrate(ideal: Ideal, variables: Any) -> Ideal:
     """J + sum of dy D, intersected with the algebra of the other variables: the Fourier transform's restriction."""
+    if variables is None:
+        raise InputError('integrate needs the variables of integration, such as ["x"]')
     ideal = over_parameters(ideal)
     algebra, names = ideal.algebra, Scope().names(variables, "variables of integration")
     require_known(names, algebra._names, "variables")

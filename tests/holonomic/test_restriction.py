@@ -98,6 +98,12 @@ def test_gauss_equation_from_its_integral():
     assert generated(J, "z*(1 - z)*dz**2 + (c - (a + b + 1)*z)*dz - a*b")
 
 
+def test_an_integral_that_must_vanish():
+    # Modulo dx D the generators are 1 - y dy and an operator that does not kill y, although the module is not zero.
+    generators = ["dx*(x*dx - 2) - (x*dx + y*dy)*(x*dx + 2)", "dy*(y*dy + 1) - (x*dx + y*dy)*(y*dy - 2)"]
+    assert generated(Ideal(D, generators).integrate(["x"]), 1)
+
+
 def test_holonomy_is_not_needed_where_a_b_function_exists():
     assert Ideal(WeylAlgebra("x t"), ["dt - dx**2"]).restrict({"t": 0}).generators == ()
     with pytest.raises(dmod.NotHolonomicError, match="restricted in x"):
@@ -127,5 +133,7 @@ def test_bad_mappings(mapping, message):
 def test_other_refusals():
     with pytest.raises(dmod.InputError, match="not one of the variables"):
         Ideal(D, ["dx", "dy"]).integrate(["z"])
+    with pytest.raises(dmod.InputError, match="needs the variables"):
+        Ideal(D, ["dx", "dy"]).integrate(None)
     with pytest.raises(dmod.LimitError, match="root"):
         Ideal(D, ["x*dx**2 - 10**9*dx", "dy"]).restrict({"x": 0})

@@ -14,8 +14,8 @@ class Recurrence:
     """The recurrence among the Taylor coefficients at t = 0 of the solutions of q F' = M F, where q(0) is not 0."""
 
     def __init__(self, equation: Cleared, scalars: Scalars) -> None:
-        self._scalars, self._size, self._length = scalars, equation.size, equation.length()
-        size = self._size
+        size = self._size = equation.size
+        self._scalars, self._length = scalars, equation.length()
         # The coefficients of t**j in M and of t**(j + 1) in q, where one of them is not zero.
         self._terms: dict[int, tuple[Any, Any]] = defaultdict(
             lambda: (scalars.zeros(size, size), scalars.zeros(size, size))
