@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from operator import mul
 from typing import Any
 
 from dmod.errors import InputError
@@ -12,7 +13,10 @@ from dmod.holonomic._b_function import polynomial_in
 from dmod.holonomic._ideal import Ideal
 from dmod.weyl import WeylAlgebra
 from dmod.weyl._groebner import eliminate, minimal_polynomial
+from dmod.weyl._orders import weight
 from dmod.weyl._ring import Exponent, Ring, Terms, add
+
+_BALANCING_ROUNDS = 60
 
 
 def annihilator(f: Any, variables: Any = None, s: Any = "s") -> Ideal:
@@ -65,13 +69,29 @@ def _read(f: Any, variables: Any, s: Any) -> tuple[WeylAlgebra, RationalFunction
 
 
 def _degrees(algebra: WeylAlgebra, f: RationalFunction) -> Exponent:
-    """Return weights of x, dx and s for which s + f dt and dx + (df/dx) dt are homogeneous at the top; dt weighs 1.
+    """Return weights of x, dx, s and dt for which s + f dt and dx + (df/dx) dt are homogeneous at the top.
 
     Orders that start with them give far smaller bases than grevlex does.
     """
-    n = len(algebra._names)
-    degree = max(1, *(sum(e) for e in algebra(f)._terms))
-    return (1,) * n + (degree,) * n + (degree + 1,)
+    exponents = [e[: len(algebra._names)] for e in algebra(f)._terms]
+    weights = _balanced_weights(exponents)
+    degree = max(1, *(weight(weights, e) for e in exponents))
+    return (*weights, *(max(2 * degree - w, 1) for w in weights), 2 * degree, degree)
+
+
+def _balanced_weights(exponents: list[Exponent]) -> list[int]:
+    """Return small positive weights, near those of the greatest product under which each exponent weighs at most 1.
+
+    At that maximum, 1 / w is proportional to a mean of the heaviest exponents, so each round favours the heavy ones.
+    """
+    shares = [1.0] * len(exponents)
+    for _ in range(_BALANCING_ROUNDS):
+        means = [sum(map(mul, shares, column)) for column in zip(*exponents)]
+        weights = [max(means) / mean if mean else 1.0 for mean in means]
+        shares = [share * sum(map(mul, weights, e)) for share, e in zip(shares, exponents)]
+        total = sum(shares) or 1.0
+        shares = [share / total for share in shares]
+    return [round(w) for w in weights]
 
 
 def _annihilator(algebra: WeylAlgebra, f: RationalFunction) -> list[Terms]:
@@ -85,7 +105,7 @@ def _annihilator(algebra: WeylAlgebra, f: RationalFunction) -> list[Terms]:
 
     generators = [add(times_dt(f), {ring.unit(s): one}, -1)]
     generators += [add(times_dt(f.derivative(x)), {ring.unit(n + i): one}) for i, x in enumerate(algebra._names)]
-    degrees = (*_degrees(algebra, f), 1)
+    degrees = _degrees(algebra, f)
     basis = eliminate(generators, ring, [dt], (degrees,), degrees)
     return [{e[:dt]: -c if (e[s] + next(iter(terms))[s]) % 2 else c for e, c in terms.items()} for terms in basis]
 
@@ -96,6 +116,6 @@ def _bernstein_sato(algebra: WeylAlgebra, f: RationalFunction) -> list[Any]:
     if f.used_names().isdisjoint(algebra._names):
         return [one]
     jacobian = [algebra(g)._terms for g in (f, *(f.derivative(x) for x in algebra._names))]
-    degrees, s = _degrees(algebra, f), 2 * len(algebra._names)
+    degrees, s = _degrees(algebra, f)[:-1], 2 * len(algebra._names)
     reduced = minimal_polynomial([*_annihilator(algebra, f), *jacobian], algebra._ring, s, (degrees,), degrees)
     return [low + high for low, high in zip([*reduced, zero], [zero, *reduced])]

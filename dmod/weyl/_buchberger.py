@@ -35,9 +35,8 @@ class Buchberger:
         """Add remainders until every generator and S-pair reduces to zero, or just ``rank`` monomials are standard."""
         self._reducer.patience = time.thread_time() + seconds
         with Progress("Gröbner basis", unit="pair") as progress:
-            while self._inputs or self._pairs.waiting:
-                if self._reduce_next() and rank is not None and self._leaves(rank):
-                    return
+            while (self._inputs or self._pairs.waiting) and (rank is None or not self._leaves(rank)):
+                self._reduce_next()
                 progress.advance()
 
     def _leaves(self, rank: int) -> bool:
@@ -78,8 +77,8 @@ class Buchberger:
     def _ascending(self) -> list[Divisor]:
         return sorted((self._basis[i] for i in self._pairs.minimal), key=lambda divisor: -divisor.lead)
 
-    def _reduce_next(self) -> bool:
-        """Reduce the generator or pair of least sugar, dequeue it only then, and tell whether the basis grew."""
+    def _reduce_next(self) -> None:
+        """Reduce the generator or pair of least sugar. It leaves its queue only once that is done."""
         pair = min(self._pairs.waiting, default=None)
         if pair is None or (self._inputs and self._inputs[-1][0] <= pair.sugar):
             remainder = self._reducer.remainder(self._inputs[-1][1])
@@ -92,7 +91,6 @@ class Buchberger:
             self._pairs.waiting.remove(pair)
         if remainder:
             self._insert(remainder, sugar)
-        return bool(remainder)
 
     def _insert(self, terms: Packed, sugar: int) -> None:
         divisor = Divisor(terms, self._packing)

@@ -23,8 +23,7 @@ class Clearing:
         self._parameters = Field(self._field.names[n:], self._field.symbols)
         revlex = (tuple(-int(i == last) for i in range(n)) for last in range(n - 1, 0, -1))
         self.order: Order = tuple((0,) * n + row for row in (*order, (1,) * n, *revlex))
-        self.ring = Ring.weyl(n)
-        self.generators = [self._cleared(terms) for terms in generators]
+        self.problem = [self._cleared(terms) for terms in generators], Ring.weyl(n), self.order
 
     @staticmethod
     def applies(generators: Sequence[Terms], ring: Ring) -> bool:

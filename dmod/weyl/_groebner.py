@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import cached_property, partial
 from operator import methodcaller
 from typing import Any, TypeVar
 
@@ -24,7 +24,7 @@ from dmod.weyl._homogeneous import dehomogenized, gains_by_homogenizing, homogen
 from dmod.weyl._orders import GREVLEX, Order, eliminating, initial_form, leading
 from dmod.weyl._reduction import OutOfPatience, interreduced
 from dmod.weyl._ring import Exponent, Ring, Terms
-from dmod.weyl._staircase import minimal_places
+from dmod.weyl._staircase import count_standard, is_finite, minimal_places
 
 __all__ = [
     "eliminate",
@@ -49,15 +49,16 @@ def groebner(generators: Iterable[Terms], ring: Ring, order: Order = GREVLEX, ce
     if certify and gains_by_homogenizing(ring, order):
         return interreduced(dehomogenized(groebner(*homogenized(generators, ring, order), certify=True)), ring, order)
     if not certify and Clearing.applies(generators, ring):
-        return _with_fractions(methodcaller("reduced_basis"), generators, ring, order)
+        return _rational_basis(generators, ring, order)
     return _solve(methodcaller("reduced_basis"), generators, ring, order, exact=certify)
 
 
 def leading_exponents(generators: Iterable[Terms], ring: Ring, order: Order = GREVLEX) -> list[Exponent]:
     """Return the leading exponents of the reduced Gröbner basis, ascending."""
     generators = [g for g in generators if g]
-    solve = _with_fractions if Clearing.applies(generators, ring) else _solve
-    return solve(methodcaller("leads"), generators, ring, order)
+    if Clearing.applies(generators, ring):
+        return _rational_leads(Buchberger(generators, ring, order, ring.degrees()), _Cleared(generators, ring, order))
+    return _solve(methodcaller("leads"), generators, ring, order)
 
 
 def eliminate(
@@ -121,32 +122,42 @@ def _race(direct: Callable[[float], T], detour: Callable[[], T]) -> T:
         seconds *= _TURN_GROWTH
 
 
-def _with_fractions(ask: Callable[[Any], T], generators: list[Terms], ring: Ring, order: Order) -> T:
-    """Solve a problem of the rational algebra, there or in the polynomial algebra: either may be far the quicker."""
-    engine = Buchberger(generators, ring, order, ring.degrees())
-    return _race(partial(_exactly, ask, engine), lambda: ask(_Cleared(generators, ring, order)))
+def _rational_leads(direct: Buchberger, detour: _Cleared) -> list[Exponent]:
+    """Find leads in the rational algebra itself or through the polynomial one: either may be far the quicker."""
+    return _race(partial(_exactly, methodcaller("leads"), direct), detour.leads)
+
+
+def _rational_basis(generators: list[Terms], ring: Ring, order: Order) -> list[Terms]:
+    """The leads come first, as they are cheap modulo primes, and tell exact arithmetic where it can stop."""
+    direct, detour = Buchberger(generators, ring, order, ring.degrees()), _Cleared(generators, ring, order)
+    leads = _rational_leads(direct, detour)
+    rank = count_standard(leads, ring.size) if is_finite(leads, ring.size) else None
+    return _race(partial(_exactly, methodcaller("reduced_basis"), direct, rank=rank), detour.reduced_basis)
 
 
 class _Cleared:
     """The engine for the rational algebra that works in the polynomial one."""
 
     def __init__(self, generators: list[Terms], ring: Ring, order: Order) -> None:
-        self._ring, self._order, self._clearing = ring, order, Clearing(generators, ring, order)
-        self._problem = self._clearing.generators, self._clearing.ring, self._clearing.order
+        self._generators, self._ring, self._order = generators, ring, order
+
+    @cached_property
+    def _clearing(self) -> Clearing:
+        return Clearing(self._generators, self._ring, self._order)
 
     def leads(self) -> list[Exponent]:
-        leads = [lead[self._ring.size :] for lead in leading_exponents(*self._problem)]
+        leads = [lead[self._ring.size :] for lead in leading_exponents(*self._clearing.problem)]
         return [leads[place] for place in minimal_places(leads)]
 
     def reduced_basis(self) -> list[Terms]:
-        basis = groebner(*self._problem)
+        basis = groebner(*self._clearing.problem)
         leads = [leading(terms, self._clearing.order)[self._ring.size :] for terms in basis]
         minimal = [self._clearing.rational(basis[place]) for place in minimal_places(leads)]
         return interreduced(minimal, self._ring, self._order)
 
 
-def _exactly(ask: Callable[[Any], T], engine: Buchberger, seconds: float) -> T:
-    engine.complete(seconds)
+def _exactly(ask: Callable[[Any], T], engine: Buchberger, seconds: float, rank: int | None = None) -> T:
+    engine.complete(seconds, rank)
     return ask(engine)
 
 

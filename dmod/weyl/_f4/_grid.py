@@ -51,13 +51,19 @@ class Grid:
             for level in range(1, degrees.max() + 1):
                 check_time()
                 rows = np.flatnonzero(degrees >= level)
-                values[rows] = (values[rows] - values[below[rows]]) * pow(level * spacing, -1, prime) % prime
+                values[rows] = _modulo((values[rows] - values[below[rows]]) * pow(level * spacing, -1, prime), prime)
         for degrees, below, first, spacing in axes:
             for level in range(degrees.max() - 1, -1, -1):
                 check_time()
                 rows = np.flatnonzero(degrees > level)
-                values[below[rows]] = (values[below[rows]] - values[rows] * ((first + level * spacing) % prime)) % prime
+                node = (first + level * spacing) % prime
+                values[below[rows]] = _modulo(values[below[rows]] - values[rows] * node, prime)
         return values
+
+
+def _modulo(values: Any, prime: int) -> Any:
+    """NumPy divides by a constant several times faster than it takes the remainder."""
+    return values - values // prime * prime
 
 
 def fraction_through(values: Any, prime: int) -> list[tuple[Any, Any]] | None:
@@ -74,6 +80,7 @@ def fraction_through(values: Any, prime: int) -> list[tuple[Any, Any]] | None:
         modulus *= nmod_poly([-t, 1], prime)
     fractions = []
     for coefficients in polynomials.tolist():
+        check_time()
         r0, r1, t0, t1 = modulus, nmod_poly(coefficients, prime), nmod_poly([], prime), nmod_poly([1], prime)
         best, found = 1, None
         while r1:

@@ -17,14 +17,14 @@ import numpy as np
 from flint import nmod_mpoly_ctx
 
 from dmod.exact._field import RationalFunction
-from dmod.exact._modular import residue
 from dmod.runtime._options import check_time
 from dmod.weyl._f4._grid import Grid, TooManySamples, fraction_through
-from dmod.weyl._f4._lanes import Coefficients, Sampler, Samples, Unlucky, powers
+from dmod.weyl._f4._lanes import Coefficients, Sampler, Samples, Unlucky, over_one_denominator, powers
 from dmod.weyl._f4._layout import LANES
 from dmod.weyl._f4._lifting import Image, agree, rational_groups
 
 _MAX_VALUES = 60_000_000
+_BLOCK_VALUES = 2**16  # what stays in the cache
 _SECONDS_PER_VALUE = 1e-7
 _MAX_LINE_SAMPLES = 1024
 
@@ -46,7 +46,9 @@ class Interpolation:
         self._rival, self._seconds_per_sample = rival, 0.0
         self._evaluate, self._sizes, self._sampler, self._field = evaluate, sizes, sampler, sampler.field
         self._starts = np.cumsum([0, *sizes])
-        self._mixture = np.random.default_rng(sampler.source.getrandbits(64)).integers(1, 2**30, (sum(sizes), 1))
+        self._mixture = (
+            np.frombuffer(sampler.source.randbytes(4 * sum(sizes)), np.uint32).astype(np.int64)[:, None] >> 2
+        )
 
     def functions(self, check: Samples, expected: Any) -> list[list[RationalFunction]]:
         """Return the functions, by groups. They have the ``expected`` values at the one sample ``check``."""
@@ -126,20 +128,24 @@ class Interpolation:
         self, grid: Grid, denominators: list[RationalFunction], check: Samples, expected: Any
     ) -> list[list[RationalFunction]]:
         scales, modulus = Coefficients(denominators), int(check.primes[0])
-
-        def cleared(samples: Samples, values: Any) -> Any:
-            return values * np.repeat(scales.at(samples)[0], self._sizes, axis=0) % samples.primes
+        groups = np.repeat(np.arange(len(self._sizes)), self._sizes)
 
         def table(prime: int) -> Any:
             nodes = grid.nodes(self._sampler, prime)
             samples = Samples(np.full(len(grid.exponents), prime), grid.points(nodes))
-            return grid.interpolate(cleared(samples, self._evaluate(samples)).T.copy(), nodes, prime).T
+            values, factors = self._evaluate(samples), scales.at(samples)[0]
+            rows = max(_BLOCK_VALUES // len(grid.exponents), 1)
+            for block in (slice(start, start + rows) for start in range(0, len(values), rows)):
+                values[block] = grid.interpolate(
+                    (values[block] * factors[groups[block]] % prime).T.copy(), nodes, prime
+                ).T
+            return values
 
         # The support is that of two primes together, as a coefficient may vanish modulo one.
         first = [(prime, table(prime)) for prime in (self._sampler.prime(), self._sampler.prime())]
         owners, monomials = np.nonzero(first[0][1] | first[1][1])
         cuts = np.searchsorted(owners, self._starts)
-        targets = cleared(check, expected[:, None])[:, 0]
+        targets = expected * scales.at(check)[0][groups, 0] % modulus
         at_check = np.ones(len(grid.exponents), dtype=np.int64)
         for exponents, value in zip(np.array(grid.exponents).T, check.points[0]):
             at_check = at_check * powers(np.full_like(exponents, value), exponents, modulus) % modulus
@@ -152,11 +158,10 @@ class Interpolation:
 
         def verify(group: int, values: list[Any]) -> bool:
             part, totals = slice(cuts[group], cuts[group + 1]), np.zeros(self._sizes[group], dtype=np.int64)
-            if not all(value.q % modulus for value in values):
-                return False
-            terms = np.array([residue(value, modulus) for value in values]) * at_check[monomials[part]] % modulus
-            np.add.at(totals, owners[part] - self._starts[group], terms)
-            return bool((totals % modulus == targets[self._starts[group] : self._starts[group + 1]]).all())
+            residues, denominator = over_one_denominator(values, modulus)
+            np.add.at(totals, owners[part] - self._starts[group], residues * at_check[monomials[part]] % modulus)
+            wanted = targets[self._starts[group] : self._starts[group + 1]] * denominator
+            return bool(denominator and not ((totals - wanted) % modulus).any())
 
         numerators: list[dict[Any, Any]] = [{} for _ in targets]
         lifted = (value for values in rational_groups(batches(), verify) for value in values)

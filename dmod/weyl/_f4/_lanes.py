@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from flint import fmpq_poly, nmod_poly
 
 from dmod.exact._field import Field, RationalFunction
 from dmod.exact._modular import random_prime
@@ -51,6 +52,15 @@ class Sampler:
         return Samples(np.array(primes), np.array([self.residues(prime, len(self.field.names)) for prime in primes]))
 
 
+def over_one_denominator(values: list[Any], prime: int) -> tuple[Any, int]:
+    """Return the numerators of fmpq values over their common denominator, and that denominator, modulo a prime."""
+    vector = fmpq_poly([*values, 1])  # FLINT clears and reduces them all in one call.
+    residues = np.zeros(len(values) + 1, dtype=np.int64)
+    known = list(map(int, nmod_poly(vector.numer(), prime).coeffs()))
+    residues[: len(known)] = known
+    return residues[:-1], int(residues[-1])
+
+
 def powers(base: Any, exponent: Any, primes: Any) -> Any:
     """Return base ** exponent modulo the primes, for arrays that broadcast."""
     result, exponent = np.ones_like(base * primes), np.asarray(exponent)
@@ -65,21 +75,17 @@ class Coefficients:
 
     def __init__(self, values: Sequence[Any]) -> None:
         """Take fmpq, or elements of one field."""
-        fractions = [
-            (v.numerator.to_dict(), v.denominator.to_dict()) if isinstance(v, RationalFunction) else ({(): v}, {(): 1})
-            for v in values
-        ]
-        polynomials = []
-        for top, bottom in fractions:
-            scale = math.lcm(*(int(c.denominator) for c in top.values()))
-            polynomials += [{e: int((c * scale).numerator) for e, c in part.items()} for part in (top, bottom)]
+        polynomials = [part for value in values for part in _integer_fraction(value)]
         exponents = {e: i for i, e in enumerate(dict.fromkeys(e for terms in polynomials for e in terms))}
         self._exponents = np.array([[int(power) for power in e] for e in exponents], dtype=np.int64)
         self._monomials = np.array([exponents[e] for terms in polynomials for e in terms])
         self._integers = np.array([c for terms in polynomials for c in terms.values()], dtype=object)
+        first: dict[Any, int] = {}
+        earliest = [first.setdefault(tuple(bottom.items()), i) for i, bottom in enumerate(polynomials[1::2])]
+        self._representatives, self._kinds = np.unique(earliest, return_inverse=True)
         self._starts = np.cumsum([0] + [len(terms) for terms in polynomials[:-1]])
 
-    def fractions(self, samples: Samples) -> tuple[Any, Any]:
+    def _fractions(self, samples: Samples) -> tuple[Any, Any]:
         """Return the numerators and the denominators, with a row for each coefficient and a column for each sample."""
         primes = samples.primes
         distinct, which = np.unique(primes, return_inverse=True)
@@ -92,5 +98,16 @@ class Coefficients:
 
     def at(self, samples: Samples) -> tuple[Any, Any]:
         """Return the values, laid out likewise, and for each sample whether it is off every pole."""
-        tops, bottoms = self.fractions(samples)
-        return tops * powers(bottoms, samples.primes - 2, samples.primes) % samples.primes, bottoms.all(axis=0)
+        tops, bottoms = self._fractions(samples)
+        # Few denominators are distinct, and an inverse costs sixty products.
+        inverses = powers(bottoms[self._representatives], samples.primes - 2, samples.primes)
+        return tops * inverses[self._kinds] % samples.primes, bottoms.all(axis=0)
+
+
+def _integer_fraction(value: Any) -> list[dict[Any, int]]:
+    """Return the terms of a numerator and a denominator whose coefficients are integers."""
+    if not isinstance(value, RationalFunction):
+        return [{(): int(value.p)}, {(): int(value.q)}]
+    top, bottom = value.numerator.to_dict(), value.denominator.to_dict()
+    scale = math.lcm(*(int(c.q) for c in top.values()))
+    return [{e: int((c * scale).p) for e, c in part.items()} for part in (top, bottom)]

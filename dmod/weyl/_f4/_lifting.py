@@ -14,7 +14,7 @@ import numpy as np
 
 from dmod.exact._modular import rationals_from_residues
 from dmod.runtime._progress import Progress
-from dmod.weyl._f4._lanes import Unlucky
+from dmod.weyl._f4._lanes import Unlucky, over_one_denominator
 
 # A prime, and the residues of each group modulo it.
 Image = tuple[int, Sequence[Any]]
@@ -52,4 +52,5 @@ def rational_groups(batches: Iterator[list[Image]], verify: Callable[[int, list[
 
 def agree(values: list[Any], residues: Any, prime: int) -> bool:
     """Tell whether fmpq values have these residues."""
-    return not any((value.p - value.q * known) % prime for value, known in zip(values, residues.tolist()))
+    numerators, denominator = over_one_denominator(values, prime)
+    return bool(denominator and (numerators == residues.astype(np.int64) * denominator % prime).all())

@@ -52,10 +52,11 @@ class Run:
         store.state[at.SEED] = sampler.source.getrandbits(62)
         values = []
         for terms in [*generators, spare] if spare else generators:
-            exponents = sorted(terms, key=self._packing.key)
-            polynomial = store.new_input(store.intern(np.array(exponents)))
-            self._inputs.append((max(weight(degrees, e) for e in exponents), polynomial))
-            values += [terms[e] for e in exponents]
+            exponents, coefficients = np.array(list(terms)), list(terms.values())
+            monomials = store.intern(exponents)
+            places = store.descending(monomials)
+            self._inputs.append((int((exponents @ degrees).max()), store.new_input(monomials[places])))
+            values += [coefficients[place] for place in places.tolist()]
         self._spare = self._inputs.pop()[1] if spare else at.NOTHING
         self._coefficients = Coefficients(values)
         residues, regular = self._coefficients.at(self.samples)

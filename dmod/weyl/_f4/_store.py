@@ -139,7 +139,7 @@ class Store:
     def _key_matrix(self) -> Any:
         """Merge the order's rows, and grevlex after them, into as few rows as 63 bits allow."""
         size = self._order.shape[1]
-        merged, room = [], 0
+        merged, room = [], -1
         for row in (*self._order, *-np.eye(size, dtype=np.int64)[:0:-1]):
             bits = (int(np.abs(row).sum()) << self.bits - 1).bit_length()
             if bits > room:
