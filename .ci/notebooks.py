@@ -11,10 +11,12 @@ from functools import partial
 from pathlib import Path
 
 import nbformat
+from jupyter_client import AsyncKernelManager
 from nbclient import NotebookClient
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 MAX_BYTES = 150_000
+PROGRESS_BAR = re.compile(r"(?s)\r.*")
 LOCAL_PATH = re.compile("|".join(map(re.escape, [f"{CHECKOUT}/", f"{tempfile.gettempdir()}/", "site-packages"])))
 
 
@@ -34,13 +36,12 @@ def faults(notebook: nbformat.NotebookNode) -> list[str]:
 def run(path: Path, write: bool) -> list[str]:
     notebook = nbformat.read(path, as_version=4)
     with tempfile.TemporaryDirectory() as folder:
-        client = NotebookClient(notebook, timeout=300, record_timing=False, coalesce_streams=True)
-        client.execute(cwd=folder)
+        manager = AsyncKernelManager(transport="ipc", ip=f"{folder}/kernel")
+        NotebookClient(notebook, manager, timeout=300, record_timing=False).execute(cwd=folder, cleanup_kc=True)
     if write:
-        # Progress bars are drawn on standard error.
         for cell in notebook.cells:
             if cell.cell_type == "code":
-                cell.outputs = [out for out in cell.outputs if not out.get("text", "").startswith("\r")]
+                cell.outputs = [out for out in cell.outputs if not PROGRESS_BAR.fullmatch(out.get("text", ""))]
         notebook.metadata.language_info = {"name": "python"}
         nbformat.write(notebook, path)
     print(f"{path.name} ran", flush=True)
