@@ -11,7 +11,7 @@ from dmod.exact._input import Scope
 from dmod.exact._text import abbreviated
 from dmod.holonomic._b_function import polynomial_in
 from dmod.holonomic._ideal import Ideal
-from dmod.weyl import WeylAlgebra
+from dmod.weyl import Operator, WeylAlgebra
 from dmod.weyl._groebner import eliminate, minimal_polynomial
 from dmod.weyl._orders import weight
 from dmod.weyl._ring import Exponent, Ring, Terms, add
@@ -54,6 +54,8 @@ def bernstein_sato(f: Any, variables: Any = None, s: Any = "s") -> Any:
 
 def _read(f: Any, variables: Any, s: Any) -> tuple[WeylAlgebra, RationalFunction]:
     """Return D[s], and f among its symbols."""
+    if isinstance(f, Operator):
+        f, variables = f._symbol(), f.algebra._names if variables is None else variables
     scope = Scope()
     expression = scope.expression(f)
     found = natural_order(expression.names)

@@ -85,7 +85,7 @@ class Ideal:
         >>> Ideal(WeylAlgebra("x y", "a"), ["x + a*y", "x + y"]).groebner_basis("lex")
         (y, x)
         """
-        if certify not in (True, False):
+        if hasattr(certify, "__len__") or certify not in (True, False):
             raise InputError(f"certify must be True or False, not {abbreviated(certify)!r}")
         rows = read_order(order, self._algebra)
         if certify:

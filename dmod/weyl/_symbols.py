@@ -80,9 +80,9 @@ class SymbolEvaluator(Evaluator):
     def power(self, base: RationalFunction, exponent: int) -> RationalFunction:
         if exponent < 0 and any("d" + name in base.used_names() for name in self._variables):
             raise InputError(f"{abbreviated(base)} holds a derivative, so it has no inverse")
-        if exponent < 2 or not self._clashes(base, base):
+        if exponent < 2 or not (clashes := self._clashes(base, base)):
             return super().power(base, exponent)
-        _ordered_size(base, exponent).require()
+        _ordered_size(base, exponent, clashes).require()
         result = base
         for _ in range(exponent - 1):
             result = self.multiply(base, result)
@@ -96,15 +96,14 @@ class SymbolEvaluator(Evaluator):
         return [name for name in derived if name in on_right]
 
 
-def _ordered_size(base: RationalFunction, exponent: int) -> Size:
-    """Bound the size of a power in which reordering adds terms of lower degree."""
+def _ordered_size(base: RationalFunction, exponent: int, clashes: list[str]) -> Size:
+    """Bound the size of a power, to which each commutation of these variables adds terms of lower degree."""
     size = polynomial_size(base.numerator)
     for factor in base.poles:
         size = size.times(polynomial_size(factor.polynomial))
     size = size.power(exponent)
     size.require()
     used = sum(degree > 0 for degree in size.degrees)
-    terms = min(prod(degree + 1 for degree in size.degrees), comb(size.degree + used, used))
-    if len(base.numerator) == 1 and not base.poles:
-        terms = min(terms, (max(size.degrees) + 1) ** (used // 2))
+    commutations = prod(size.degrees[base.field.index["d" + name]] + 1 for name in clashes)
+    terms = min(size.terms * commutations, prod(degree + 1 for degree in size.degrees), comb(size.degree + used, used))
     return size._replace(terms=terms, bits=size.bits + size.degree * size.degree.bit_length() // 2)

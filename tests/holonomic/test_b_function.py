@@ -22,6 +22,7 @@ def test_known_bernstein_sato_polynomials(case):
 def test_parameters_names_and_constants():
     assert bernstein_sato("a*x**2 + y**3/(a + b)", "y x") == bernstein_sato(x**2 + y**3)
     assert bernstein_sato("x*y*(x + y)*(x + a*y)", "x y") == bernstein_sato("x*y*(x + y)*(x + 2*y)")
+    assert bernstein_sato(D("a*x**2")) == bernstein_sato("x**2")
     own = sympy.Symbol("k", real=True)
     assert bernstein_sato("s**2", s=own).as_expr().factor() == (own + 1) * (2 * own + 1) / 2
     assert bernstein_sato(3).as_expr() == bernstein_sato("a", "x").as_expr() == 1
@@ -50,11 +51,14 @@ def test_irrational_roots():
 
 @pytest.mark.parametrize(
     ("w", "expected"),
-    [([1], s * (s + c - 1)), ([-1], (s - a) * (s - b)), ({"x": 2}, s * (s + 2 * c - 2)), ("1/2", None)],
+    [
+        ([1], s * (s + c - 1)),
+        ([-1], (s - a) * (s - b)),
+        ({"x": 2}, s * (s + 2 * c - 2)),
+        (["1/2"], s * (s + (c - 1) / 2)),
+    ],
 )
 def test_the_exponents_of_gauss_s_equation(w, expected):
-    if expected is None:
-        w, expected = [w], s * (s + (c - 1) / 2)
     assert GAUSS.b_function(w) == sympy.Poly(expected, s)
 
 

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 from math import prod
 from pathlib import Path
 
@@ -51,7 +53,7 @@ def test_the_modular_basis_is_the_proved_one(name, modular):
 def test_eliminations_agree(name, exact, modular):
     ideal = ideal_of(name)
     terms, ring = ideal._terms(), ideal.algebra._ring
-    for order in (_orders.lex(ring.size), _orders.eliminating(ring.size, [0])):
+    for order in (_orders.lex(ring.size), _orders.eliminating(ring.size, [0]), _orders.eliminating(ring.size, [])):
         expected = exact(terms, ring, order)
         assert modular(terms, ring, order).leads() == expected.leads()
         assert modular(terms, ring, order).reduced_basis() == expected.reduced_basis()
@@ -178,3 +180,11 @@ def test_staircases(leads):
     assert krull_dimension(leads, 4) == max((mask.bit_count() for mask in free), default=-1)
     boxed = leads + [Ring(4).unit(slot, 3) for slot in range(4)]
     assert count_standard(boxed, 4) == len(standard_exponents(boxed, 4))
+
+
+def test_a_small_problem_needs_neither_numpy_nor_a_compiler():
+    script = (
+        "import sys, dmod; J = dmod.Ideal(dmod.WeylAlgebra('x y', 'a'), ['x*dx - a', 'dy**2 - y']);"
+        "print(J.rank(), len(J.groebner_basis()), {'numba', 'numpy', 'sympy'} & set(sys.modules))"
+    )
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "2 2 set()\n"

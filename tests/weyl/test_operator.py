@@ -140,6 +140,11 @@ def test_bad_input(call, message):
         call()
 
 
+def test_a_sparse_power_in_many_names_is_not_refused():
+    p = WeylAlgebra("x y z", "a b c d e f g h i")("a*b*c*x*dx + d*e*f*y*dy**2 + g*h*i*z**2*dz")
+    assert p**3 == p * p * p
+
+
 @pytest.mark.parametrize("text", ["(x + dx)**5000", "(x + y + dx + dy)**200", "dx**10**7", "9**9**9"])
 def test_huge_input_is_refused(text):
     with pytest.raises(LimitError):
