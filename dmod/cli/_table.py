@@ -7,9 +7,9 @@ import sys
 
 import numpy as np
 
-from dmod.cli._common import add_output_options, write
+from dmod.cli._common import FORMATS, add_output_options, write
 from dmod.cli._table_reader import Hints, Sheet, read_counts, read_weights
-from dmod.cli._table_report import FORMATTERS, Report, exact_text
+from dmod.cli._table_report import Report, exact_text, formatted
 from dmod.errors import InputError, LimitError
 from dmod.stats._tables._mle import fit_counts, require_level
 from dmod.stats._tables._table import TwoWayTable
@@ -32,7 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--level", type=float, default=0.95, help="of the confidence intervals (default: %(default)s)")
     parser.add_argument("--exact", action="store_true", help="add Z and the expectations as fractions")
     parser.add_argument("--fit", action=switch, default=True, help="estimate the odds ratios (the default)")
-    add_output_options(parser, list(FORMATTERS))
+    add_output_options(parser, (*FORMATS, "csv"))
     group = parser.add_argument_group("for an ambiguous file")
     group.add_argument("--header", action=switch, help="whether the first row with numbers labels the columns")
     group.add_argument("--row-labels", action=switch, help="whether the first column labels the rows")
@@ -56,7 +56,7 @@ def run(arguments: argparse.Namespace) -> None:
     report = _analyse(counts, weights, arguments)
     if arguments.format != "text":
         _tell(arguments.file, report.remarks)
-    write(FORMATTERS[arguments.format](report), arguments)
+    write(formatted(report, arguments.format), arguments)
 
 
 def _tell(path: str, notes: list[str]) -> None:

@@ -20,6 +20,7 @@ _NUMBERS = {
     for mark, other in (".,", ",.")
 }
 _MISSING = re.compile(r"n/?a|n\.a\.|nan|null|[+-]?inf(?:inity)?|#[A-Z/0]+[!?]?|[-–—.?*]+", re.IGNORECASE)
+_RULE = re.compile(r"[-:+]*---[-:+]*")  # under the header of a Markdown table
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 
 
@@ -48,6 +49,8 @@ def _split(text: str, separator: str) -> list[Line]:
     try:
         for row in reader:
             cells = [_tidy(cell) for cell in row]
+            if separator == "|" and _RULE.fullmatch("".join(cells)):
+                cells = []
             if any(cells):
                 lines.append(Line(number, cells, len(cells), follows_gap))
             number, follows_gap = reader.line_num + 1, not any(cells)

@@ -25,6 +25,7 @@ class Layout(NamedTuple):
     row_labels: list[str] | None
     column_labels: list[str] | None
     notes: list[str]
+    header: Line | None
 
 
 def find_layout(lines: list[Line], header: bool | None, row_labels: bool | None, wary: bool) -> Layout:
@@ -68,6 +69,7 @@ def find_layout(lines: list[Line], header: bool | None, row_labels: bool | None,
         [" ".join(filter(None, (line.cells[j] for j in naming))) for line in body] if naming else None,
         [titles.cells[j] for j in columns] if titles else None,
         notes,
+        titles,
     )
 
 

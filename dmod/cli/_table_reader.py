@@ -1,7 +1,8 @@
-"""Reading a table of counts, or of weights, from a CSV file as people save it."""
+"""Reading a table of counts or of weights, or a covariance, from a CSV file as people save it."""
 
 from __future__ import annotations
 
+import re
 from typing import Any, NamedTuple
 
 from dmod.cli._common import read_text
@@ -9,6 +10,8 @@ from dmod.cli._table_cells import Line, decimal_mark, is_number, number_in, spli
 from dmod.cli._table_layout import Layout, find_layout
 from dmod.cli._table_totals import Axis, find_totals, names_a_total
 from dmod.errors import InputError
+
+_PERCENTAGE = re.compile(r"\(?(?:row |col(?:umn)? )?(?:%|per ?cent(?:age)?|pct)\)?(?: of .*)?", re.IGNORECASE)
 
 
 class Hints(NamedTuple):
@@ -40,6 +43,7 @@ def read_counts(path: str, hints: Hints) -> Sheet:
         rows = Axis([f"line {line.number}" for line in layout.lines], layout.row_labels, values)
         columns = Axis([f"column {j + 1}" for j in layout.columns], layout.column_labels, list(map(list, zip(*values))))
         totals = find_totals(rows, columns, hints.totals)
+        _require_counts(layout, rows, columns, totals[1])
         for axis, found in zip((rows, columns), totals):
             layout.notes.extend(f"{axis.places[k]} holds totals, and was left out" for k in found)
         return _without(layout, values, *totals)
@@ -69,6 +73,35 @@ def read_weights(path: str, counts: Sheet, decimal: str | None) -> Sheet:
         return counts._replace(values=[[sheet.values[i][j] for j in columns] for i in rows], notes=sheet.notes)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def read_matrix(path: str) -> Sheet:
+    """Real numbers of any sign, with or without labels. A # starts a comment, and no mark separates thousands."""
+    text = re.sub(r"(?m)(?:^|(?<=\s))#(?![A-Z]).*", "", read_text(path))
+    try:
+        lines, separator = split_cells(text)
+        layout = find_layout(lines, None, None, wary=False)
+        has_point = any("." in line.cells[j] for line in layout.lines for j in layout.columns)
+        values = _numbers(layout, "entry", _mark(layout, separator) or ("." if has_point else ","))
+        return _without(layout, values, set(), set())
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _require_counts(layout: Layout, rows: Axis, columns: Axis, total_columns: set[int]) -> None:
+    """Refuse whole numbers that the labels show not to be counts."""
+    for axis in (rows, columns):
+        for place, label in zip(axis.places, axis.labels or ()):
+            if _PERCENTAGE.fullmatch(label):
+                raise InputError(f"{place} is labelled {label!r}, so it holds no counts; remove it")
+    header = layout.header
+    if header and layout.row_labels and not header.cells[0]:
+        for k, j in enumerate(layout.columns):
+            if j >= header.length and not header.cells[j] and k not in total_columns:
+                raise InputError(
+                    f"column {j + 1} lies beyond the header in line {header.number}; label it or, if a comma separates "
+                    'thousands, write 1200 or "1,200"'
+                )
 
 
 def _includes(cells: list[str], labels: list[str] | None) -> bool:
@@ -106,13 +139,14 @@ def _numbers(layout: Layout, noun: str, mark: str | None) -> list[list[Any]]:
                 blank_total = not line.cells[j] and (i in total_rows or k in total_columns)
                 values[i].append(None if blank_total else _checked(line.cells[j], noun, mark))
             except InputError as error:
-                raise InputError(f"the {noun} at {_place(layout, i, k)} {error}{_advice(layout, line, k)}") from None
+                advice = _advice(layout, line, k, has_options=noun == "count")
+                raise InputError(f"the {noun} at {_place(layout, i, k)} {error}{advice}") from None
     return values
 
 
 def _checked(cell: str, noun: str, mark: str | None) -> Any:
     value = number_in(cell, mark)
-    if value < 0:
+    if value < 0 and noun != "entry":
         raise InputError(f"is negative ({cell}); it must be 0 or more")
     if noun == "count" and value.q != 1:
         raise InputError(f"is fractional ({cell}); it must be a whole number, not a percentage or a mean")
@@ -125,12 +159,12 @@ def _place(layout: Layout, i: int, k: int) -> str:
     return f"{place} ({', '.join(labels)})" if labels else place
 
 
-def _advice(layout: Layout, line: Line, k: int) -> str:
+def _advice(layout: Layout, line: Line, k: int, has_options: bool) -> str:
     """The other likely cause of a cell that holds no number."""
     cell, longest = line.cells[layout.columns[k]], max(layout.lines, key=lambda other: other.length)
     if line.length <= layout.columns[k] < longest.length:
         return f" (this line has {line.length} cells, but line {longest.number} has {longest.length})"
-    if is_number(cell):
+    if is_number(cell) or not has_options:
         return ""
     if line is layout.lines[0] and layout.column_labels is None:
         return " (if this line is a header or a title, give --header or --skip)"

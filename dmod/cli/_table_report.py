@@ -1,4 +1,4 @@
-"""Writing the results of ``dmod table`` as text, CSV or JSON."""
+"""Writing the results of ``dmod table`` as text, CSV or JSON, or for another system."""
 
 from __future__ import annotations
 
@@ -14,10 +14,20 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import fmpq
 
+from dmod.cli._table_export import exported
+
 # A spreadsheet reads these as a formula, a number, a date or a truth value.
 _NOT_PLAIN_TEXT = re.compile(
     r"[\W\d].*|true|false|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\W*\d[\W\d]*", re.IGNORECASE
 )
+_TITLES = {
+    "count": "counts",
+    "expectation": "expectations",
+    "odds_ratio": "odds ratios",
+    "standard_error": "standard errors of their logarithms",
+    "low": "lower limits",
+    "high": "upper limits",
+}
 
 
 class Report(NamedTuple):
@@ -105,4 +115,15 @@ def as_json(report: Report) -> str:
     return "{\n" + ",\n".join(lines) + "\n}"
 
 
-FORMATTERS = {"text": as_text, "csv": as_csv, "json": as_json}
+def as_matrices(report: Report, format: str) -> str:
+    """The counts, expectations and estimates, for a format of ``dumps``. That of 4ti2 holds the counts alone."""
+    cells = dict(report.cells)
+    if "exact_expectation" in cells:
+        cells["expectation"] = np.frompyfunc(fmpq, 1, 1)(cells["exact_expectation"])
+    names = ["count"] if format == "4ti2" else [name for name in _TITLES if name in cells]
+    return exported({_TITLES[name]: cells[name] for name in names}, format, 12)
+
+
+def formatted(report: Report, format: str) -> str:
+    writer = {"text": as_text, "csv": as_csv, "json": as_json}.get(format)
+    return writer(report) if writer else as_matrices(report, format)

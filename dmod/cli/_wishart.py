@@ -7,13 +7,16 @@ import io
 import json
 import math
 import re
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from dmod.cli._common import add_output_options, read_problem, read_text, write
+from dmod.cli._common import FORMATS, add_output_options, read_problem, write
+from dmod.cli._table_export import exported
+from dmod.cli._table_reader import read_matrix
 from dmod.errors import InputError
 from dmod.runtime._files import write_atomically
 from dmod.stats._wishart import WishartLargestRoot
@@ -29,9 +32,12 @@ _EXAMPLES = """examples:
 Each row holds x, P(l1 <= x), P(l1 > x) and the density. Without --x, --quantile or --isf, the rows are the usual
 percentage points. --plot alone draws Figure 1 of Hashiguchi, Numata, Takayama and Takemura (2013)."""
 _KEYS = ("df", "scale", "dim", "x", "quantile", "isf")
+_LISTS = ("scale", "x", "quantile", "isf")
 _USUAL_QUANTILES = (0.5, 0.9, 0.95, 0.99, 0.999)
 _PLOT_FORMATS = ("png", "pdf", "svg", "eps")
 _COLUMNS = ("x", "cdf", "sf", "pdf")
+_DIGITS = 11
+_DECIMAL_COMMA = re.compile(r"-?[0-9]+,[0-9]+")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -52,7 +58,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--quantile", "--ppf", **several, metavar="Q", help="find the x with P(l1 <= x) = Q")
     parser.add_argument("--isf", **several, metavar="Q", help="find the x with P(l1 > x) = Q")
     parser.add_argument("--plot", metavar="FILE", help=f"draw the distribution function ({', '.join(_PLOT_FORMATS)})")
-    add_output_options(parser, ("text", "csv", "json"))
+    add_output_options(parser, (*FORMATS, "csv"))
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -73,17 +79,26 @@ def run(arguments: argparse.Namespace) -> None:
 def _read(arguments: argparse.Namespace) -> dict[str, Any]:
     """The problem file's values, overridden by the options."""
     problem = {} if arguments.problem is None else read_problem(arguments.problem, _KEYS)
-    for key in _KEYS:
-        if (value := getattr(arguments, key)) is None:
-            continue
-        if key == "scale" and len(value) == 1 and _is_file(value[0]):
-            lines = (line.partition("#")[0] for line in read_text(value[0]).splitlines())
-            rows = [row for line in lines if (row := _numbers([line]))]
-            value = [row[0] for row in rows] if all(len(row) == 1 for row in rows) else rows
-            problem[key] = rows[0] if len(rows) == 1 else value
+    options = {key: value for key in _KEYS if (value := getattr(arguments, key)) is not None}
+    # A string in the file is read as the option's words are, but a path in it starts from the file's folder.
+    words = {key: [value] for key, value in problem.items() if isinstance(value, str)} | options
+    problem |= options
+    for key in filter(words.__contains__, _LISTS):
+        if key == "scale" and len(words[key]) == 1 and _is_file(words[key][0]):
+            folder = Path() if key in options else Path(arguments.problem).parent
+            problem[key] = _scale_in(str(folder / words[key][0]))
         else:
-            problem[key] = _numbers(value) if isinstance(value, list) else value
+            problem[key] = _numbers(words[key])
     return problem
+
+
+def _scale_in(path: str) -> list[Any]:
+    """A matrix, or the eigenvalues if the file holds one row or one column."""
+    sheet = read_matrix(path)
+    for note in sheet.notes:
+        print(f"dmod: note: {path}: {note}", file=sys.stderr)
+    rows = sheet.values
+    return [entry for row in rows for entry in row] if 1 in (len(rows), len(rows[0])) else rows
 
 
 def _is_file(word: str) -> bool:
@@ -96,8 +111,12 @@ def _is_file(word: str) -> bool:
 
 def _numbers(words: Sequence[str]) -> list[Any]:
     """Floats where Python reads them, such as inf; other words, such as 1/6, are left to the parser."""
+    text = " ".join(words)
+    groups = re.findall(r"[^\s;]+", text)
+    if len(groups) > 1 and "." not in text and (doubtful := list(filter(_DECIMAL_COMMA.fullmatch, groups))):
+        raise InputError(f"{doubtful[0]} is ambiguous; write decimals with a point, and put spaces between numbers")
     values: list[Any] = []
-    for word in re.findall(r"[^\s,;]+", " ".join(words)):
+    for word in re.findall(r"[^\s,;]+", text):
         try:
             values.append(float(word))
         except ValueError:
@@ -131,7 +150,9 @@ def _formatted(law: WishartLargestRoot, rows: list[list[float]], format: str) ->
     if format == "json":  # JSON has no inf or nan.
         points = [{name: v if math.isfinite(v) else None for name, v in zip(_COLUMNS, row)} for row in rows]
         return json.dumps({"df": law.df, "scale": law.eigenvalues.tolist(), "points": points}, indent=2)
-    table = [_COLUMNS, *([f"{value:.11g}" for value in row] for row in rows)]
+    if format not in ("text", "csv"):
+        return exported({f"columns {', '.join(_COLUMNS)}": rows}, format, _DIGITS)
+    table = [_COLUMNS, *([f"{value:.{_DIGITS}g}" for value in row] for row in rows)]
     if format == "csv":
         return "\n".join(",".join(row) for row in table)
     widths = [max(map(len, column)) for column in zip(*table)]

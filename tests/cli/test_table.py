@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 from scipy.stats.contingency import odds_ratio
 
+import dmod
 from dmod.cli import main
 
 COUNTS = [[1200, 35, 7], [840, 52, 19]]
@@ -50,6 +51,7 @@ LABELLED = {
     "spellings of numbers": CLEAN.replace("1200", '"1,200"').replace("35", "35.0").replace("840", "8.4e2"),
     "decimal commas": CLEAN.replace(",", ";").replace("1200", "1.200").replace("35", "35,0"),
     "units": CLEAN.replace("\nDrug", "\n,(n),(n),(n)\nDrug"),
+    "Markdown": "| Arm | Better | Same | Worse |\n|:--|---:|---|---|\n|Drug|1200|35|7|\n|Placébo|840|52|19|\n",
     "comments": "Arm,Better,Same,Worse,Comment\nDrug,1200,35,7,late\nPlacébo,840,52,19,\n",
 }
 
@@ -116,6 +118,8 @@ def test_an_ambiguous_file_names_the_cause_and_the_option(run, result, text, cau
         (",2\n3,4\n", "line 1, column 1 is empty"),
         ("x,2\n3,4\n5,6\n", "line 1, column 1 is 'x'"),
         ("1,2\n3,1e999999999\n", "line 2, column 2"),
+        (",a,b,%\nx,1,2,33\ny,3,4,43\n", "column 4 is labelled '%'"),
+        (",a,b\nx,1,200,5\ny,3,400,6\n", "column 4 lies beyond the header"),
         ("a,b\n", "no numbers"),
         ("", "empty"),
     ],
@@ -165,3 +169,23 @@ def test_labels_written_as_csv_stay_text(run):
     assert {line["row"] for line in lines} == {"'-a", "'1-2", "'+b", "'Mar-1"}
     assert {line["column"] for line in lines} == {"'=1+1", "'@x", "plain"}
     assert lines[0]["count"] == "5"
+
+
+@pytest.mark.parametrize("format", ["mathematica", "maple", "macaulay2", "singular", "asir"])
+def test_other_systems_get_a_list_of_matrices(run, format):
+    output = run("7,2\n3,8\n", "--exact", "--format", format)[1]
+    counts, expectations, odds, *_ = dmod.loads(output, format)
+    assert counts == dmod.RationalMatrix([[7, 2], [3, 8]])
+    assert expectations == dmod.RationalMatrix([["9/2", "9/2"], ["11/2", "11/2"]])
+    assert float(odds[0, 0]) == pytest.approx(odds_ratio([[7, 2], [3, 8]]).statistic)
+
+
+def test_latex_and_4ti2(run):
+    assert run(CLEAN, "--format", "4ti2")[1] == "2 3\n1200 35 7\n840 52 19\n"
+    output = run("3,0\n1,4\n", "--format", "latex")[1]
+    assert "1.5 & 1.5 \\\\\n2.5 & 2.5" in output and r"\infty" in output
+
+
+def test_an_undetermined_estimate_is_not_written_as_a_number(run):
+    status, output, errors = run("0,0\n1,4\n", "--format", "maple")
+    assert (status, output) == (2, "") and "nan among the odds ratios" in errors

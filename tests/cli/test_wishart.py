@@ -3,6 +3,7 @@ import json
 import pytest
 from scipy.stats import chi2
 
+import dmod
 from dmod.cli import main
 
 M2_TAIL = 0.050000027486191666018  # df 3, scale (1/2, 1/4), x = 4.316; see tests/data/wishart.json
@@ -29,9 +30,23 @@ def test_quantiles(capsys):
     )
 
 
-@pytest.mark.parametrize("text", ["# covariance\n3/8, 1/8\n1/8, 3/8\n", "0.5 0.25", "0.5\n0.25\n"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# covariance\n3/8, 1/8\n1/8, 3/8\n",
+        "0.5 0.25",
+        "0.5\n0.25\n",
+        "0,5;0,25\r\n",
+        "0,375;0,125\r\n0,125;0,375\r\n",
+        "0.375\t0.125\n0.125\t0.375\n",
+        '"","a","b"\n"a",0.375,−0.125\n"b",−0.125,0.375\n',
+        ",0,1\n0,0.375,0.125\n1,0.125,0.375\n",
+        "3.750e-01 -1.250e-01 # first\n-1.250e-01 3.750e-01\n",
+        "eigenvalue\n0.5\n0.25\n",
+    ],
+)
 def test_scale_from_a_file(capsys, tmp_path, text):
-    (tmp_path / "scale.csv").write_text(text)
+    (tmp_path / "scale.csv").write_bytes(text.encode())
     (row,) = points(capsys, "--df", 3, "--scale", tmp_path / "scale.csv", "--x", 4.316)
     assert row["sf"] == pytest.approx(M2_TAIL, rel=1e-10)
 
@@ -62,6 +77,8 @@ def test_plots(tmp_path):
         ("--df 3 --scale 1 --quantile 95", "between 0 and 1"),
         ("--df 3 --scale 1 2 --dim 1", "does not fit"),
         ("--df 3 --scale 1 --dim 1000000000000", "limit"),
+        ("--df 3 --scale 1,5 2,5", "1,5 is ambiguous"),
+        ("--df 3 --scale 1 --format 4ti2", "only integers"),
         ("--plot figure.doc", ".png"),
     ],
 )
@@ -69,3 +86,22 @@ def test_bad_input(capsys, words, message):
     assert main(["wishart", *words.split()]) == 2
     output = capsys.readouterr()
     assert message in output.err and not output.out
+
+
+@pytest.mark.parametrize("scale", ["1/2 0.25", "scale.csv"])
+def test_a_problem_file_takes_the_words_of_an_option(capsys, tmp_path, scale):
+    (tmp_path / "scale.csv").write_text("0.5,0\n0,0.25\n")
+    (tmp_path / "p.toml").write_text(f'df = "3"\nscale = "{scale}"\nx = "4.316"\n')
+    assert points(capsys, tmp_path / "p.toml")[0]["sf"] == pytest.approx(M2_TAIL, rel=1e-10)
+
+
+@pytest.mark.parametrize("format", ["mathematica", "maple", "macaulay2", "singular", "asir"])
+def test_other_systems_get_a_matrix(capsys, format):
+    assert main(["wishart", "--df", "3", "--scale", "1/2", "1/4", "--x", "4.316", "--format", format]) == 0
+    matrix = dmod.loads(capsys.readouterr().out, format)
+    assert matrix.shape == (1, 4) and float(matrix[0, 2]) == pytest.approx(M2_TAIL, rel=1e-10)
+
+
+def test_latex_has_decimals(capsys):
+    assert main(["wishart", "--df", "2", "--scale", "1", "--x", "100", "--format", "latex"]) == 0
+    assert r"100 & 1 & 1.928749848 \times 10^{-22}" in capsys.readouterr().out  # exp(-50)
