@@ -58,6 +58,10 @@ PAPER_QUADRIC_BASIS = ("1", "x2", "x2**2", "x1*x2")
 _MAX_SIZE = 15
 
 
+def __dir__() -> list[str]:
+    return list(__all__)
+
+
 def paper_gauss() -> EulerIntegral:
     """Return Examples 1 and 2 of the paper: z1 + z2 x1 and z3 + z4 x1. ``PAPER_GAUSS_BASIS`` gives (31) and (32).
 

@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from dmod.errors import InputError, LimitError
-from dmod.exact._input import Scope, as_list, as_rows, integer, require_known
+from dmod.exact._input import Scope, as_rows, integer, require_known
+from dmod.exact._lists import expression_list
 from dmod.exact._matrix import RationalMatrix
 from dmod.exact._text import abbreviated
 
@@ -45,7 +46,7 @@ def _with_values(names: list[str], mapping: Any, what: str) -> list[Any]:
 def given_exponents(k: int, n: int, alpha: Any) -> list[Any]:
     if alpha is None or isinstance(alpha, Mapping):
         return _with_values(exponent_names(k, n), alpha, "exponents")
-    exponents = list(Scope().names(alpha, "exponents")) if isinstance(alpha, str) else as_list(alpha, "the exponents")
+    exponents = expression_list(alpha, "the exponents")
     if len(exponents) not in (k + n + 1, k + n + 2):
         raise InputError(f"alpha must list the {k + n + 1} exponents from alpha_1 on, not {len(exponents)}")
     return exponents
@@ -54,6 +55,11 @@ def given_exponents(k: int, n: int, alpha: Any) -> list[Any]:
 def given_entries(k: int, n: int, x: Any) -> list[Any]:
     if x is None or isinstance(x, Mapping):
         return _with_values(variable_names(k, n), x, "variables")
+    if isinstance(x, str) or not (hasattr(x, "__iter__") or getattr(x, "shape", ())):
+        entries = expression_list(x, "x")
+        if len(entries) != k * n:
+            raise InputError(f"x needs {k * n} entries, row by row, not {len(entries)}")
+        return entries
     rows = x._rows if isinstance(x, RationalMatrix) else as_rows(x, "x")
     if len(rows) != k or len(rows[0]) != n:
         raise InputError(f"x must be a {k} by {n} matrix, not {len(rows)} by {len(rows[0]) if rows else 0}")

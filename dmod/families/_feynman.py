@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
+from difflib import get_close_matches
 from typing import Any
 
 from dmod.errors import InputError, LimitError
 from dmod.euler import EulerIntegral
 from dmod.exact._field import Field, RationalFunction, natural_order
 from dmod.exact._input import as_list, read_all
+from dmod.exact._lists import expression_list
 from dmod.exact._text import abbreviated
 from dmod.families._kinematics import Kinematics
 from dmod.families._symanzik import spanning_forests
 
 MAX_EDGES = 20
 _SHOWN_TERMS = 200
+_MASS_KEYS = ("mass", "mass_squared")
 
 
 class FeynmanGraph:
@@ -36,6 +39,8 @@ class FeynmanGraph:
     >>> bubble.euler_integral().rank()
     2
     """
+
+    __slots__ = ("_edges", "_first", "_loops", "_names", "_second")
 
     def __init__(self, graph: Any, momenta: Any = None, kinematics: Any = None) -> None:
         edges, vertices, own_momenta = _read_graph(graph)
@@ -99,7 +104,9 @@ class FeynmanGraph:
         >>> FeynmanGraph([(1, 1, "m")]).euler_integral("4 - 2*eps", ["n"]).pfaffian(["1"])["m"][0, 0]
         (-2*eps - 2*n + 4)/m
         """
-        powers = [f"n{i + 1}" for i in range(len(self._names))] if powers is None else as_list(powers, "powers")
+        if powers is None:
+            powers = [f"n{i + 1}" for i in range(len(self._names))]
+        powers = expression_list(powers, "powers")
         if len(powers) != len(self._names):
             raise InputError(f"give one power for each of the {len(self._names)} edges, not {len(powers)}")
         _, (d,) = read_all([dimension])
@@ -155,6 +162,10 @@ def _read_edge(edge: list[Any]) -> _Edge:
     u, v, data = (*edge, 0)[:3]
     if not isinstance(data, Mapping):
         return u, v, data, 2
+    if not data.keys() & _MASS_KEYS:  # Other attributes are the user's own, but a misspelt mass must not mean 0.
+        for key in data:
+            if key in ("m", "m2") or get_close_matches(str(key).lower(), _MASS_KEYS, cutoff=0.75):
+                raise InputError(f"the edge {(u, v)} has the attribute {key!r}; call it mass or mass_squared")
     if "mass_squared" not in data:
         return u, v, data.get("mass", 0), 2
     if "mass" in data:

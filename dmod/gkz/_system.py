@@ -11,6 +11,7 @@ from flint import fmpq
 from dmod.errors import InputError, LimitError
 from dmod.exact._field import RationalFunction
 from dmod.exact._input import Scope, as_list, as_rows, integer, rational_number, read_all, require_known
+from dmod.exact._lists import expression_list
 from dmod.exact._substitution import Substitution
 from dmod.gkz._binomials import split
 from dmod.gkz._contiguity import StepUp
@@ -55,7 +56,7 @@ class GKZ:
         self._names = tuple(f"z{j + 1}" for j in range(len(self._columns)))
         if beta is None:
             beta = [f"b{i + 1}" for i in range(len(rows))]
-        self._field, self._beta = read_all(as_list(beta, "beta"))
+        self._field, self._beta = read_all(expression_list(beta, "beta"))
         if len(self._beta) != len(rows):
             raise InputError(f"beta needs one entry for each of the {len(rows)} rows of A, not {len(self._beta)}")
         for name in self._field.names:
@@ -222,6 +223,11 @@ class GKZ:
         if not self._is_consistent():
             return []
         return gamma_series(*self._independent_rows(), simplices, order, sympy.symbols(self._names))
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_"):  # Slots would rule out the cached properties.
+            raise AttributeError(f"a GKZ system is immutable, so {name} cannot be set")
+        super().__setattr__(name, value)
 
     def __eq__(self, other: object) -> bool:
         return (self._rows, self._beta) == (other._rows, other._beta) if isinstance(other, GKZ) else NotImplemented

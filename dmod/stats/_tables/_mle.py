@@ -143,6 +143,15 @@ class ConditionalFit:
     def __reduce__(self) -> tuple[Any, ...]:
         return ConditionalFit, (self._counts, self._labels, self._odds, self._errors, self._log_likelihood)
 
+    def _definition(self) -> tuple[Any, ...]:
+        return self._labels, tuple(self._counts.flat)
+
+    def __eq__(self, other: object) -> bool:
+        return self._definition() == other._definition() if isinstance(other, ConditionalFit) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._definition())
+
     @property
     def odds_ratios(self) -> np.ndarray:
         """The estimates of p_ij p_rc / (p_ic p_rj), against the last row r and the last column c."""

@@ -1,0 +1,16 @@
+"""Several expressions, given as a list or in one string."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from dmod.exact._input import as_list
+from dmod.exact._parser import NAME
+
+
+def expression_list(values: Any, what: str) -> list[Any]:
+    """The items, unread, of a list, of a string such as "a b" or "a + 1, 1/2", or of a single expression."""
+    if isinstance(values, str):
+        words = values.split()
+        return words if all(map(NAME.fullmatch, words)) else list(values.split(","))
+    return as_list(values, what) if hasattr(values, "__iter__") or getattr(values, "shape", ()) else [values]
