@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import codecs
+import os
 import sys
 import tomllib
 from collections.abc import Sequence
@@ -41,7 +42,7 @@ def read_text(path: str) -> str:
 
 def is_problem_file(words: Sequence[str]) -> bool:
     """Whether the positional arguments name a problem file rather than expressions."""
-    return len(words) == 1 and words[0].lower().endswith(".toml")
+    return len(words) == 1 and (words[0].lower().endswith(".toml") or ("." in words[0] and os.path.isfile(words[0])))
 
 
 def read_problem(path: str, keys: Sequence[str] | None = None) -> dict[str, Any]:

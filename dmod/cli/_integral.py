@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import re
+import sys
 from typing import Any
 
 from dmod.cli._common import is_problem_file, read_problem
@@ -53,7 +54,12 @@ def read_integral(arguments: argparse.Namespace) -> tuple[EulerIntegral, dict[st
         raise InputError(f'{arguments.input[0]} needs a line such as polynomials = ["1+x", "1+z*x"]')
     if "variables" not in problem:
         raise InputError('name the integration variables: --over x, or variables = "x" in a problem file (.toml)')
-    return EulerIntegral(problem["polynomials"], problem["variables"], gamma, c), problem
+    integral = EulerIntegral(problem["polynomials"], problem["variables"], gamma, c)
+    used = {name for h in integral._integrand.polynomials for name in h.used_names()}
+    for name in integral._integrand.variables:
+        if name not in used:
+            print(f"dmod: warning: the variable {name} is in no polynomial, so the rank is 0", file=sys.stderr)
+    return integral, problem
 
 
 def pfaffian_of(arguments: argparse.Namespace) -> PfaffianSystem:

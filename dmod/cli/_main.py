@@ -8,6 +8,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from importlib import import_module, metadata
+from typing import NoReturn
 
 from dmod.errors import DmodError, InputError
 from dmod.runtime import options
@@ -38,7 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes again when it exits.
         return 1
     except (DmodError, OSError) as error:
-        print(f"dmod: error: {error}", file=sys.stderr)
+        print(f"dmod: error: {error}".replace("time_limit in dmod.options", "--time-limit"), file=sys.stderr)
         return 2 if isinstance(error, InputError | OSError) else 1
     except KeyboardInterrupt:
         print("dmod: interrupted", file=sys.stderr)
@@ -52,8 +53,15 @@ def _protected(word: str) -> str:
     return f" {word}" if is_expression else word
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        if "required" in message and "COMMAND" not in message and "--" not in message:
+            message += "; give them before the options, as an option takes all the words that follow it"
+        super().error(message)
+
+
 def _parser(chosen: str | None) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="dmod", description="Exact, checked computations with D-modules.")
+    parser = _Parser(prog="dmod", description="Exact, checked computations with D-modules.")
     if chosen == "--version":
         parser.add_argument("--version", action="version", version=f"dmod {metadata.version('dmod')}")
     else:

@@ -283,10 +283,12 @@ class PfaffianSystem:
     def rational_solutions(self) -> list[RationalMatrix]:
         """A basis of all solutions with rational entries, as one-column matrices; empty if there are none.
 
-        Parameters are generic. The bounds on poles and degrees are proved, and each solution is checked.
+        Parameters are generic. Solutions are checked by substitution, and the bounds on poles and degrees are proved.
+        Where local exponents are found modulo a prime, the proof covers solutions of degree below 2**40.
 
         Raises:
             NotIntegrableError: The matrices are not compatible.
+            LimitError: A solution may have a degree above 20,000.
 
         >>> from dmod import PfaffianSystem
         >>> PfaffianSystem({"z": [["2/z", 0], [0, "a/z"]]}).rational_solutions()

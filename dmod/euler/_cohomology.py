@@ -15,8 +15,9 @@ from dmod.euler._dependence import dependence
 from dmod.euler._exponents import Exponents, Scaled
 from dmod.euler._forms import Form, Terms
 from dmod.euler._integrand import Integrand
-from dmod.euler._limits import DependentFormsError, Job, Resolved, at_point, resolve
+from dmod.euler._limits import DependentFormsError, Job, Resolved, resolve
 from dmod.euler._linear import plan_reduction
+from dmod.euler._points import at_point
 from dmod.exact._linear import Matrix
 
 Targets = Callable[[Exponents, list[Scaled]], list[Scaled]]  # from the exponents and the basis there

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from dmod.errors import InputError, NotABasisError
 from dmod.euler._exponents import Exponents
-from dmod.euler._forms import Form, read_basis
+from dmod.euler._forms import Form, monomial_form
 from dmod.euler._integrand import Integrand
 from dmod.euler._limits import generic_exponents, resolve
 from dmod.euler._linear import plan_reduction
@@ -20,7 +20,8 @@ _SECONDS_FOR_THE_RELATION = 2.0
 
 def dependence(integrand: Integrand, forms: Sequence[Form], is_dual: bool = False) -> NotABasisError | None:
     """The error that shows a shortest leading relation among the forms, or None if they are independent."""
-    frame = read_basis(integrand, None, {})
+    cosets = integrand.cayley.lattice.cosets()
+    frame = [monomial_form(integrand, q) for coset in cosets for q in integrand.frame_at(coset)]
 
     def job(exponents: Exponents, chosen: Sequence[Form]) -> Plan:
         exponents = exponents.negated() if is_dual else exponents
@@ -42,6 +43,6 @@ def dependence(integrand: Integrand, forms: Sequence[Form], is_dual: bool = Fals
             terms = (f"({abbreviated(c * scale, 200)})*[{form}]" for c, form in zip(vectors[0], chosen) if c)
             relation = f"in cohomology, {' + '.join(terms)} = 0"
     return NotABasisError(
-        f"the forms{' of the dual basis' * is_dual} span {len(forms) - dimension} dimensions, and the rank is "
+        f"the forms{' of the dual basis' * is_dual} have rank {len(forms) - dimension}, and a basis has rank "
         f"{integrand.rank}: {relation}; replace one of these, or take basis()"
     )

@@ -12,6 +12,7 @@ from dmod.euler._integrand import Integrand
 from dmod.exact._evaluate import Evaluator
 from dmod.exact._field import RationalFunction
 from dmod.exact._input import Expression, Scope, as_list, integer, require_known
+from dmod.exact._lists import expression_list
 from dmod.exact._substitution import Substitution
 from dmod.exact._text import abbreviated
 
@@ -35,20 +36,6 @@ def monomial_form(integrand: Integrand, exponent: Point) -> Form:
     return Form({exponent: integrand.field.one}, MonomialForm(exponent, integrand.polynomials, integrand.variables))
 
 
-def default_basis(integrand: Integrand) -> list[Point]:
-    """The frame, in each coset of the lattice of the columns."""
-    if not integrand.rank:
-        return []
-    cayley = integrand.cayley
-    # Where gamma_l is an integer <= 0, some of these forms would lose their pole on h_l, and be no basis in the limit.
-    lift = [0] * cayley.dimension
-    for l, gamma in enumerate(integrand.delta[: cayley.k]):
-        if gamma.is_constant() and (value := gamma.constant_value()).q == 1:
-            deepest = max(cayley.point(key)[l] for key in integrand.frame.keys)
-            lift[l] = 1 - int(value.p) if -deepest < value <= 0 else 0
-    return [q for coset in cayley.lattice.cosets() for q in integrand.frame_at([a + b for a, b in zip(coset, lift)])]
-
-
 def read_exponent(integrand: Integrand, values: Any, what: str) -> Point:
     exponent = tuple(integer(value, f"each entry of {what}") for value in as_list(values, what))
     k, n = integrand.cayley.k, len(integrand.variables)
@@ -63,7 +50,7 @@ def read_exponent(integrand: Integrand, values: Any, what: str) -> Point:
 def read_forms(integrand: Integrand, values: Any, fixed: Mapping[str, RationalFunction]) -> list[Form]:
     """Read a list of forms. ``fixed`` gives the values of symbols that the integral has lost to ``subs``."""
     forms = []
-    for value in as_list(values, "the forms"):
+    for value in expression_list(values, "the forms"):
         if hasattr(value, "__iter__") and not isinstance(value, str):
             forms.append(monomial_form(integrand, read_exponent(integrand, value, "a form's exponent")))
         else:
@@ -72,9 +59,7 @@ def read_forms(integrand: Integrand, values: Any, fixed: Mapping[str, RationalFu
 
 
 def read_basis(integrand: Integrand, values: Any, fixed: Mapping[str, RationalFunction]) -> list[Form]:
-    """Read as many forms as the rank; None is the default basis. Their independence is tested later."""
-    if values is None:
-        return [monomial_form(integrand, exponent) for exponent in default_basis(integrand)]
+    """Read as many forms as the rank. Their independence is tested later."""
     forms = read_forms(integrand, values, fixed)
     if len(forms) != integrand.rank:
         raise NotABasisError(

@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 from dmod.connection import PfaffianSystem
 from dmod.errors import InputError
+from dmod.euler._choice import default_basis
 from dmod.euler._cohomology import Cohomology
-from dmod.euler._forms import Form, default_basis, read_basis, read_exponent, read_forms, shifted
+from dmod.euler._forms import Form, read_basis, read_exponent, read_forms, shifted
 from dmod.euler._generic import cayley_matrix, generic_polynomials
 from dmod.euler._integrand import Integrand
+from dmod.exact._complex import ComplexNumber
 from dmod.exact._field import Field, RationalFunction, natural_order
-from dmod.exact._input import Scope, rational_number, require_known
+from dmod.exact._input import Scope, require_known
 from dmod.exact._matrix import MAX_LATEX_TERMS, MatricesByName, RationalMatrix
 from dmod.exact._substitution import Substitution
 
@@ -48,7 +50,7 @@ class EulerIntegral:
      [c1/z, (-z*c1 - z*g2 + c1 - g1)/(z*(z - 1))]]
     """
 
-    __slots__ = ("_fixed", "_integrand", "_labels")
+    __slots__ = ("_default", "_fixed", "_integrand", "_labels")
 
     def __init__(self, polynomials: Any, variables: Any, gamma: Any = None, c: Any = None) -> None:
         self._adopt(Integrand(polynomials, variables, gamma, c))
@@ -57,6 +59,7 @@ class EulerIntegral:
         self._integrand = integrand
         self._fixed: dict[str, RationalFunction] = {}  # what subs has put for symbols that are gone
         self._labels = integrand.exponent_labels()
+        self._default: list[tuple[int, ...]] | None = None
 
     @classmethod
     def _of(cls, *arguments: Any) -> EulerIntegral:
@@ -149,20 +152,25 @@ class EulerIntegral:
 
     def basis(self) -> list[tuple[int, ...]]:
         """Exponent tuples of a basis whose matrices are small: few and simple poles, and small numerators."""
-        return default_basis(self._integrand)
+        if self._default is None:
+            self._default = default_basis(self._integrand)
+        return list(self._default)
 
     def _read_basis(self, basis: Any) -> list[Form]:
-        return read_basis(self._integrand, basis, self._fixed)
+        return read_basis(self._integrand, self.basis() if basis is None else basis, self._fixed)
 
     def _cohomology(self, basis: Sequence[Form]) -> Cohomology:
         return Cohomology(self._integrand, basis, self._labels)
 
-    def _read_point(self, point: Any) -> dict[str, Any]:
+    def _read_point(self, point: Any) -> dict[str, ComplexNumber]:
         given, names = Scope().mapping(point, "the point"), self._integrand.field.names
         require_known(given.keys() - self._fixed.keys(), names, "integral's directions and parameters")
         if missing := [name for name in names if name not in given]:
             raise InputError(f"a point gives a value to every symbol, and this one has none for {', '.join(missing)}")
-        return {name: rational_number(given[name], f"the value of {name}") for name in names}
+        values = {name: ComplexNumber.read(given[name], f"the value of {name}") for name in names}
+        if inexact := [name for name, value in values.items() if not value.is_exact]:
+            raise InputError(f"the real and imaginary parts of {inexact[0]} must be rational; lambdify takes any value")
+        return values
 
     def _read_directions(self, directions: Any) -> tuple[str, ...]:
         if directions is None:
@@ -220,14 +228,14 @@ class EulerIntegral:
     def pfaffian_at(self, point: Any, basis: Any = None) -> dict[Any, RationalMatrix]:
         """The exact matrices of ``pfaffian`` at a rational point, by direction, with no symbolic work.
 
-        The keys are names; a Symbol finds its matrix too.
+        The keys are names; a Symbol finds its matrix too. At a complex point the matrices are SymPy's.
 
         >>> EulerIntegral(["1+z*x"], "x").pfaffian_at({"z": 2, "g1": "1/3", "c1": "1/5"})
         {'z': RationalMatrix([['-1/10']])}
         """
         point, basis = self._read_point(point), self._read_basis(basis)
         rows = self._cohomology(basis).connection(self._integrand.directions, "auto", point)
-        return MatricesByName({name: RationalMatrix._of(Field(), matrix) for name, matrix in rows.items()})
+        return MatricesByName({name: _numbers(matrix, point) for name, matrix in rows.items()})
 
     def secondary_equation(self, basis: Any = None, dual_basis: Any = None) -> PfaffianSystem:
         """The system dI = P I + I (P^v)^T for the entries of the intersection matrix I, row by row.
@@ -239,7 +247,6 @@ class EulerIntegral:
         polynomials, variables, gamma, c, *kept = self._arguments()
         dual = self._of(polynomials, variables, [-e for e in gamma], [-e for e in c], *kept)
         dual._fixed, dual._labels = self._fixed, self._labels
-        basis = self.basis() if basis is None else basis
         system = self.pfaffian(basis)
         written = [getattr(form, "exponent", form) for form in system._basis or ()]
         return secondary_equation(system, dual.pfaffian(written if dual_basis is None else dual_basis))
@@ -263,7 +270,8 @@ class EulerIntegral:
 
     def intersection_matrix_at(self, point: Any, basis: Any = None, dual_basis: Any = None) -> RationalMatrix:
         """The exact ``intersection_matrix`` at a rational point, with no symbolic work."""
-        return RationalMatrix._of(Field(), self._intersection(basis, dual_basis, "auto", self._read_point(point)))
+        point = self._read_point(point)
+        return _numbers(self._intersection(basis, dual_basis, "auto", point), point)
 
     def _intersection(self, basis: Any, dual_basis: Any, method: str, point: Mapping[str, Any] | None) -> Any:
         basis = self._read_basis(basis)
@@ -306,9 +314,19 @@ class EulerIntegral:
         if (size := sum(h.size() for h in self._integrand.polynomials)) > MAX_LATEX_TERMS:
             return rf"$\text{{Euler integral in {len(self.variables)} variables, of {size} terms}}$"
         factors = [rf"\left({latex(h)}\right)^{{{latex(-gamma)}}}" for h, gamma in zip(self.polynomials, self.gamma)]
-        factors += [f"{{{latex(x)}}}^{{{latex(c)}}}" for x, c in zip(self.variables, self.c)]
+        factors += [latex(x**c) for x, c in zip(self.variables, self.c) if c != 0]
         factors += [rf"\frac{{d{latex(x)}}}{{{latex(x)}}}" for x in self.variables]
         return r"$\displaystyle \int " + r" \, ".join(factors) + "$"
+
+
+def _numbers(rows: Any, point: Mapping[str, ComplexNumber]) -> Any:
+    if not any(value.imag for value in point.values()):
+        return RationalMatrix._of(Field(), rows)
+    import sympy
+
+    return sympy.ImmutableMatrix(
+        [[e.to_sympy().subs(e.field.symbol(*e.field.names), sympy.I) for e in row] for row in rows]
+    )
 
 
 def _require_method(method: Any, known: Sequence[str]) -> None:

@@ -11,8 +11,8 @@ from dmod.euler._cayley import MAX_EXPONENT, Cayley, Point
 from dmod.euler._rank import Frame, find_frame
 from dmod.euler._seeds import SeedFinder
 from dmod.exact._field import RationalFunction, natural_order
-from dmod.exact._input import Scope, as_list
-from dmod.exact._parser import NAME
+from dmod.exact._input import Scope
+from dmod.exact._lists import expression_list
 from dmod.exact._text import abbreviated
 
 MAX_DIMENSION = 32  # polynomials and variables together
@@ -40,7 +40,7 @@ class Integrand:
         """``directions`` and ``parameters`` name symbols that are kept though no expression holds them."""
         scope = Scope()
         self.variables = scope.names(variables, "integration variables")
-        expressions = [scope.expression(h) for h in _one_or_several(polynomials, "the polynomials")]
+        expressions = [scope.expression(h) for h in expression_list(polynomials, "the polynomials")]
         k, n = len(expressions), len(self.variables)
         if not k or not n:
             raise InputError('an Euler integral needs a polynomial and a variable, as in EulerIntegral(["1+x"], "x")')
@@ -141,17 +141,10 @@ class Integrand:
         return tuple(labels if len(set(labels)) == len(labels) else defaults)
 
 
-def _one_or_several(values: Any, what: str) -> list[Any]:
-    return [values] if isinstance(values, str) or not hasattr(values, "__iter__") else as_list(values, what)
-
-
 def _exponents(values: Any, what: str, stem: str, count: int, owner: str) -> list[Any]:
     if values is None:
         return [f"{stem}{i + 1}" for i in range(count)]
-    if isinstance(values, str):
-        words = values.split()
-        values = words if all(NAME.fullmatch(word) for word in words) else values.split(",")
-    values = _one_or_several(values, what)
+    values = expression_list(values, what)
     if len(values) != count:
         raise InputError(f"{what} needs one exponent for each {owner}, so {count}, but it has {len(values)}")
     return values

@@ -1,28 +1,26 @@
-"""Special exponents and special points: the answer there is the generic answer's limit, if that exists."""
+"""Special exponents: the answer there is the generic answer's limit, if that exists."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
-from flint import fmpq
-
-from dmod.connection._system import ParameterPoleError
-from dmod.errors import DmodError, ResonanceError, SingularPointError
+from dmod.errors import DmodError, ResonanceError
 from dmod.euler._exponents import Exponents
 from dmod.euler._integrand import Integrand
 from dmod.euler._plan import Plan
 from dmod.exact._field import Field, RationalFunction
 from dmod.exact._linear import Matrix
 from dmod.exact._program import Program
-from dmod.exact._replay import evaluate
 from dmod.exact._substitution import Substitution
 from dmod.exact._text import abbreviated
 from dmod.runtime._options import random_source
 
 # Makes the plan of a matrix at some exponents, or raises ZeroDivisionError if it cannot there.
 Job = Callable[[Exponents], Plan]
+_Pole = Callable[[], RationalFunction | None]  # finds the vanishing factor, which can take a while
 _SLOPE_ATTEMPTS = 30
 
 
@@ -38,7 +36,7 @@ class Resolved(NamedTuple):
 
     def limit(self, rows: Matrix) -> Matrix:
         """The rows at t = 0."""
-        return _at_zero(rows, self.exponents.integrand.field)
+        return at_zero(rows, self.exponents.integrand.field)
 
 
 def resolve(integrand: Integrand, job: Job, labels: tuple[str, ...], avoid_resonance: bool = False) -> Resolved:
@@ -47,7 +45,8 @@ def resolve(integrand: Integrand, job: Job, labels: tuple[str, ...], avoid_reson
     if not (avoid_resonance and _is_resonant(actual)):
         with suppress(ZeroDivisionError):
             return Resolved(actual, job(actual))
-    _require_limit(integrand, job, labels)
+    if pole := _resonance(integrand, job):
+        raise _resonance_error(integrand, pole(), labels)
     t = integrand.wide.fresh_name("t")
     field = Field([*integrand.field.names, t], integrand.field.symbols)
     source, moving = random_source("deformation"), _special(integrand)
@@ -88,64 +87,49 @@ def _is_resonant(exponents: Exponents) -> bool:
     return any(value.is_constant() and value.constant_value().q == 1 for value in values)
 
 
-def _require_limit(integrand: Integrand, job: Job, labels: tuple[str, ...]) -> None:
-    """Raise ResonanceError if a denominator of the generic answer vanishes at the exponents."""
+def has_limit(integrand: Integrand, job: Job) -> bool:
+    """Whether the job's answer exists at the integrand's exponents."""
+    with suppress(ZeroDivisionError):
+        job(Exponents(integrand, integrand.field, integrand.delta))
+        return True
+    return _resonance(integrand, job) is None
+
+
+def _resonance(integrand: Integrand, job: Job) -> _Pole | None:
+    """The pole, if any, that the generic answer has at the exponents."""
     try:
         program = job(generic_exponents(integrand)).program()
     except ZeroDivisionError:
         raise DependentFormsError from None
-    source, own, special = random_source("resonance"), integrand.field.names, _special(integrand)
-    numbers = [source.getrandbits(40) for _ in own]
-    if (pole := _pole_at(program, numbers + [integrand.delta[i].value(numbers) for i in special])) is None:
-        return
-    shown = {i: labels[i] + "'" * (labels[i] in own) for i in special}
+    source = random_source("resonance")
+    numbers = [source.getrandbits(40) for _ in integrand.field.names]
+    return pole_at(program, numbers + [integrand.delta[i].value(numbers) for i in _special(integrand)])
+
+
+def _resonance_error(integrand: Integrand, factor: RationalFunction | None, labels: tuple[str, ...]) -> ResonanceError:
+    own = integrand.field.names
+    shown = {i: labels[i] + "'" * (labels[i] in own) for i in _special(integrand)}
     cause, involved = "a denominator", set(shown.values())
-    if pole.factor is not None:
-        factor = Field([*own, *shown.values()]).polynomial(pole.factor.numerator)
+    if factor is not None:
+        factor = Field([*own, *shown.values()]).polynomial(factor.numerator)
         cause, involved = f"the denominator's factor {abbreviated(factor, 200)}", factor.used_names()
     values = (f"{label} = {abbreviated(integrand.delta[i])}" for i, label in shown.items() if label in involved)
-    raise ResonanceError(
+    return ResonanceError(
         f"the answer does not exist at these exponents: {cause} of the generic one vanishes at {', '.join(values)}; "
         "move the exponents, for instance by adding eps, or choose another basis"
     )
 
 
-def at_point(resolved: Resolved, point: Mapping[str, Any]) -> Matrix:
-    """The planned matrix at a rational point, in numbers."""
-    program = resolved.plan.program()
-    spare = [name for name in program.field.names if name not in point]  # the t of special exponents
-    try:
-        field = Field(spare)
-        fixed = Substitution(program.field, field, {name: field.constant(value) for name, value in point.items()})
-        return _at_zero(resolved.plan.rows(evaluate(program.with_inputs(field, fixed), "direct")), Field())
-    except (ZeroDivisionError, SingularPointError):
-        pass
-    # A pivot vanishes at the point. That may be a pole, or an accident of the elimination.
-    if (pole := _pole_at(program, [point.get(name, 0) for name in program.field.names])) is not None:
-        raise _singular_point(resolved.exponents.integrand, pole.factor)
-    s, source = program.field.fresh_name("s"), random_source("approach")
-    field = Field([*spare, s])
-    line = {name: field.generator(s) * source.getrandbits(24) + value for name, value in point.items()}
-    along = evaluate(program.with_inputs(field, Substitution(program.field, field, line)))
-    return _at_zero(resolved.plan.rows(along), Field())
-
-
-def _singular_point(integrand: Integrand, factor: RationalFunction | None) -> SingularPointError:
-    if factor is None:
-        return SingularPointError("a denominator vanishes at this point; choose a point off the singular locus")
-    ((factor,),) = _at_zero([[factor]], integrand.field)
-    kind = SingularPointError if factor.used_names().intersection(integrand.directions) else ParameterPoleError
-    return kind(f"the denominator's factor {abbreviated(factor, 200)} vanishes at this point; choose one off this pole")
-
-
-def _pole_at(program: Program, point: list[Any]) -> Any:
+def pole_at(program: Program, point: list[Any]) -> _Pole | None:
     from dmod.exact._sampling._boxes import ProgramBox
-    from dmod.exact._sampling._poles import pole_at
+    from dmod.exact._sampling._poles import singular_output, vanishing_factor
 
-    return pole_at(program.field, ProgramBox(program), list(map(fmpq, point))) if program.outputs else None
+    box = ProgramBox(program)
+    output = singular_output(program.field, box, point) if program.outputs else None
+    return None if output is None else partial(vanishing_factor, program.field, box, output, point)
 
 
-def _at_zero(rows: Matrix, field: Field) -> Matrix:
+def at_zero(rows: Matrix, field: Field) -> Matrix:
     """Put 0 for each name that ``field`` does not hold."""
     source = rows[0][0].field if rows and rows[0] else field
     if source is field:

@@ -10,7 +10,7 @@ import numpy as np
 from flint import fmpq, fmpq_mpoly_ctx
 
 from dmod.errors import InputError, LimitError, SingularPointError
-from dmod.euler._forms import Form, default_basis, read_forms
+from dmod.euler._forms import Form, read_forms
 from dmod.euler._periods_contiguity import Gaussian, NumericIntegrand
 from dmod.euler._periods_quadrature import integrate
 from dmod.euler._periods_zeros import require_no_zero
@@ -37,7 +37,7 @@ def periods(integral: EulerIntegral, point: Any, basis: Any) -> np.ndarray:
             "take starting values from GKZ.series"
         )
     values = _read_point(integral, point)
-    forms = read_forms(symbolic, default_basis(symbolic) if basis is None else basis, integral._fixed)
+    forms = read_forms(symbolic, integral.basis() if basis is None else basis, integral._fixed)
     if not forms:
         return np.zeros(0)
     k = symbolic.cayley.k

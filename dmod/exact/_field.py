@@ -71,7 +71,7 @@ class Field:
             self.context = fmpq_mpoly_ctx.get(("v", len(names)), "lex")  # FLINT takes only ASCII names.
             self._factors = WeakValueDictionary()
             self.zero, self.one = self.constant(0), self.constant(1)
-            cls._instances[key] = self
+            self = cls._instances.setdefault(key, self)  # Another thread may have come first.
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -135,7 +135,7 @@ class Field:
         text = str(polynomial)
         factor = self._factors.get(text)
         if factor is None:
-            factor = self._factors[text] = Factor(polynomial, text)
+            factor = self._factors.setdefault(text, Factor(polynomial, text))
         return factor
 
     def expand(self, poles: Mapping[Factor, int]) -> Polynomial:

@@ -16,6 +16,10 @@ MAX_LATEX_TERMS = 600
 MAX_REPR_TERMS = 2_000
 
 
+class _OutOfRangeError(InputError, IndexError):
+    """An index past a matrix's shape."""
+
+
 class RationalMatrix:
     """An immutable matrix of rational functions with rational coefficients.
 
@@ -94,6 +98,9 @@ class RationalMatrix:
         """``M[i, j]`` is a SymPy expression; with a slice for either index, a submatrix."""
         if not isinstance(key, tuple) or len(key) != 2:
             raise InputError("index a matrix by row and column: M[i, j], or M[i, :] for a row")
+        for part, size in zip(key, self.shape):
+            if not isinstance(part, slice) and not -size <= integer(part, "an index") < size:
+                raise _OutOfRangeError(f"a matrix of shape {self.shape} has no entry at {key}; indices count from 0")
         if not any(isinstance(part, slice) for part in key):
             return self._rows[integer(key[0], "an index")][integer(key[1], "an index")].to_sympy()
         rows, columns = (
@@ -244,9 +251,11 @@ class RationalMatrix:
     def _latex_body(self) -> str:
         import sympy
 
+        from dmod.exact._sympy import to_factored_sympy
+
         if self._size() > MAX_LATEX_TERMS:
             return r"\text{" + self._summary().replace("_", " ") + "}"
-        rows = (" & ".join(r"\displaystyle " + sympy.latex(entry) for entry in row) for row in self.tolist())
+        rows = (" & ".join(r"\displaystyle " + sympy.latex(to_factored_sympy(e)) for e in row) for row in self._rows)
         return r"\begin{pmatrix}" + r" \\[2ex] ".join(rows) + r"\end{pmatrix}"
 
     def _repr_latex_(self) -> str:

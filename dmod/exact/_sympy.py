@@ -35,6 +35,8 @@ def tree_of(expression: Any, name_of: Callable[[Any], str]) -> tuple[Tree, set[s
             return "sum" if part.is_Add else "product", [convert(argument, depth + 1) for argument in part.args]
         if isinstance(part, sympy.Pow):
             return "power", convert(part.base, depth + 1), convert(part.exp, depth + 1)
+        if part is sympy.I:
+            raise InputError("exact values are rational, and this one is complex; use transport or lambdify for those")
         raise InputError(
             f"{abbreviated(part)} is not a rational function with rational coefficients; put a Symbol in its place"
         )
@@ -55,6 +57,17 @@ def polynomial_to_sympy(polynomial: Any, field: Field) -> Any:
             sympy.Mul(rational_to_sympy(coefficient), *(x ** int(e) for x, e in zip(symbols, exponents) if e))
             for exponents, coefficient in polynomial.terms()
         )
+    )
+
+
+def to_factored_sympy(value: RationalFunction) -> Any:
+    """With the numerator in factors too, for display."""
+    if len(value.numerator) < 2:
+        return to_sympy(value)
+    unit, factors = value.field.factorise(value.numerator)
+    powers = sorted((factors | {f: -power for f, power in value.poles.items()}).items(), key=lambda item: item[0].key)
+    return rational_to_sympy(unit) * sympy.Mul(
+        *(polynomial_to_sympy(f.polynomial, value.field) ** e for f, e in powers)
     )
 
 

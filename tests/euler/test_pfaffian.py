@@ -122,6 +122,16 @@ def test_the_rank_is_the_euler_characteristic(polynomials, variables, rank):
     assert integral.rank() == rank == integral.pfaffian().rank
 
 
+def test_the_default_basis_has_no_denominator_that_mixes_directions_and_exponents():
+    integral = EulerIntegral(["x*(1+y)*(1+x+z*x)**2 + y**2"], "x y")
+    frame = integral._integrand.frame_at([0, 0, 0])
+
+    def mixed(system):
+        return [factor for factor in system.singular_locus() if factor.free_symbols & set(integral.parameters)]
+
+    assert mixed(integral.pfaffian(frame)) and not mixed(integral.pfaffian())
+
+
 def test_rank_zero():
     integral = EulerIntegral(["1+z*x*y"], "x y")
     assert integral.basis() == []

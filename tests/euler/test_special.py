@@ -1,8 +1,10 @@
 """Special exponents and points: the generic result's limit, or an error that names the factor."""
 
 from itertools import product
+from math import comb
 
 import pytest
+import sympy
 
 from dmod import EulerIntegral, ResonanceError, SingularPointError
 from tests.euler.cases import CASES, integral_of
@@ -60,6 +62,30 @@ def test_picard_fuchs_equation_of_the_quintic():
 
 def test_the_default_basis_survives_integer_exponents():
     assert integral_of("cosmology").pfaffian().is_integrable()
+
+
+def test_the_default_basis_moves_off_a_resonance():
+    integral = EulerIntegral(["1 - t*(1+x+y+z)*(1+1/x+1/y+1/z)"], "x y z", [1], [0, 0, 0])
+    system, (t,) = integral.pfaffian(), integral.directions
+    assert system.basis[0] == (0, 0, 0, 0)
+    # The three-loop banana's period is the series of the Domb numbers.
+    domb = [sum(comb(n, k) ** 2 * comb(2 * k, k) * comb(2 * n - 2 * k, n - k) for k in range(n + 1)) for n in range(16)]
+    operator = system.operator(t)
+    assert operator.apply(sum(a * t**n for n, a in enumerate(domb))).cancel().subs(t, 0) == 0
+    assert operator.apply(1 + 5 * t).cancel().subs(t, 0) != 0
+
+
+@pytest.mark.parametrize("name", ["gauss", "cosmology"])
+def test_complex_points(name):
+    integral, basis = integral_of(name), CASES[name]["basis"]
+    z, point = integral.directions[0], CASES[name]["point"]
+    expected = integral.pfaffian(basis)[z].to_sympy().subs(z, 2 + sympy.I / 2).subs(point)
+    assert integral.pfaffian_at(point | {str(z): 2 + 0.5j}, basis)[z] == expected.expand(complex=True)
+
+
+def test_a_complex_pole():
+    with pytest.raises(SingularPointError):
+        EulerIntegral(["1 + (1+z**2)*x"], "x").pfaffian_at({"z": 1j, "g1": "1/3", "c1": "1/5"})
 
 
 def test_forms_may_hold_substituted_symbols():

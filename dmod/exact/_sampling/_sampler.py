@@ -30,12 +30,13 @@ class UnluckyError(ArithmeticError):
 class Sampler:
     """The random choices depend on the seed alone, so a resumed run asks for the very tasks that were saved."""
 
-    def __init__(self, field: Field, box: BlackBox, attempt: int, seconds: float) -> None:
+    def __init__(self, field: Field, box: BlackBox, attempt: int, seconds: float, local: bool = False) -> None:
+        """A ``local`` run uses no worker and no checkpoint."""
         self.field = field
         self._source = random_source(f"sampling {attempt}")
         self._deadline = time.thread_time() + seconds
         self._checkpoint = None
-        fingerprint = box.fingerprint()
+        fingerprint = None if local else box.fingerprint()
         self._workers = Workers(local_only=fingerprint is None)
         self.width = self._workers.width
         if fingerprint is not None and (directory := settings().checkpoint) is not None:

@@ -1,0 +1,72 @@
+"""A planned matrix at one point, with no symbolic work."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from dmod.connection._system import ParameterPoleError
+from dmod.errors import SingularPointError
+from dmod.euler._integrand import Integrand
+from dmod.euler._limits import Resolved, at_zero, pole_at
+from dmod.euler._plan import Plan
+from dmod.exact._complex import ComplexNumber
+from dmod.exact._field import Field, RationalFunction
+from dmod.exact._linear import Matrix
+from dmod.exact._program import Program
+from dmod.exact._replay import evaluate
+from dmod.exact._substitution import Substitution
+from dmod.exact._text import abbreviated
+from dmod.runtime._options import random_source
+
+_UNNAMED_POLE = "a denominator vanishes at this point; choose a point off the singular locus"
+
+
+def at_point(resolved: Resolved, values: Mapping[str, ComplexNumber]) -> Matrix:
+    """The planned matrix at a point, in numbers. At a complex point they are linear in one symbol, which means i."""
+    program = resolved.plan.program()
+    spare = [name for name in program.field.names if name not in values]  # the t of special exponents
+    if any(value.imag for value in values.values()):
+        return _at_complex_point(resolved.plan, program, values, spare)
+    point = {name: value.real for name, value in values.items()}
+    try:
+        field = Field(spare)
+        fixed = Substitution(program.field, field, {name: field.constant(value) for name, value in point.items()})
+        return at_zero(resolved.plan.rows(evaluate(program.with_inputs(field, fixed), "direct")), Field())
+    except (ZeroDivisionError, SingularPointError):
+        pass
+    # A pivot vanishes at the point. That may be a pole, or an accident of the elimination.
+    if (pole := pole_at(program, [point.get(name, 0) for name in program.field.names])) is not None:
+        raise _singular_point(resolved.exponents.integrand, pole())
+    s, source = program.field.fresh_name("s"), random_source("approach")
+    field = Field([*spare, s])
+    line = {name: field.generator(s) * source.getrandbits(24) + value for name, value in point.items()}
+    along = evaluate(program.with_inputs(field, Substitution(program.field, field, line)))
+    return at_zero(resolved.plan.rows(along), Field())
+
+
+def _at_complex_point(plan: Plan, program: Program, values: Mapping[str, ComplexNumber], spare: list[str]) -> Matrix:
+    """Follow a random rational curve that meets the point at s = i."""
+    s, source = program.field.fresh_name("s"), random_source("approach")
+    field, plane = Field([*spare, s]), Field([s])
+    i = field.generator(s)
+    curve = {name: i * v.imag + v.real + (i * i + 1) * source.getrandbits(24) for name, v in values.items()}
+    rows = at_zero(plan.rows(evaluate(program.with_inputs(field, Substitution(program.field, field, curve)))), plane)
+    i = plane.generator(s)
+    modulus, conjugate = (i * i + 1).numerator, Substitution(plane, plane, {s: -i})
+
+    def reduced(entry: RationalFunction) -> RationalFunction:
+        below = plane.polynomial(entry.denominator % modulus)
+        if not below:
+            raise SingularPointError(_UNNAMED_POLE)
+        other = conjugate(below).numerator
+        return plane.polynomial(entry.numerator * other % modulus / (below.numerator * other % modulus))
+
+    return [list(map(reduced, row)) for row in rows]
+
+
+def _singular_point(integrand: Integrand, factor: RationalFunction | None) -> SingularPointError:
+    if factor is None:
+        return SingularPointError(_UNNAMED_POLE)
+    ((factor,),) = at_zero([[factor]], integrand.field)
+    kind = SingularPointError if factor.used_names().intersection(integrand.directions) else ParameterPoleError
+    return kind(f"the denominator's factor {abbreviated(factor, 200)} vanishes at this point; choose one off this pole")
