@@ -9,7 +9,7 @@ import griffe
 
 _DOCTEST = re.compile(r"(?m)^>>> .*(?:\n.+)*")
 _ROLE = re.compile(r":(?:func|meth|class):(?=`)")
-_CODE_OR_SIGN = re.compile(r"(?ms)(^```.*?^```|``.+?``|`.+?`)|([*\[<]|(?<=\W)_|_(?=\W))")
+_CODE_OR_SIGN = re.compile(r"(?ms)(^```.*?^```|\n\n {4}.*?(?=\n\n|\Z)|``.+?``|`.+?`)|([*\[<]|(?<=\W)_|_(?=\W))")
 
 
 class PlainText(griffe.Extension):
