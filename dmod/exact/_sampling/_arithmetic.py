@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from dmod.runtime._options import check_time
+
 Array = Any
 
 PRIME_BITS = 50
@@ -43,6 +45,7 @@ def matrix_product(left: Array, right: Array, prime: int) -> Array:
     a, b = limbs(left), limbs(right)
     total = np.zeros((left.shape[0], right.shape[1]), dtype=np.int64)
     for power in range(4, -1, -1):
+        check_time()
         digit: Array = sum(a[i] @ b[power - i] for i in range(3) if 0 <= power - i < 3)
         total = (multiply(total, 1 << _LIMB_BITS, prime) + digit.astype(np.int64)) % prime
     return total

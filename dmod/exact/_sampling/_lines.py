@@ -16,7 +16,7 @@ from dmod.exact._sampling._boxes import BlackBox
 from dmod.exact._sampling._sampler import Sampler
 from dmod.runtime._options import check_time
 
-_MAX_POINTS = 4_096
+_MAX_POINTS = 2_048
 _SPARE = 2  # equations beyond the unknowns, which confirm a guessed degree
 
 
@@ -94,5 +94,6 @@ def _moment_weights(count: int, length: int, prime: int) -> Array:
         binomials.append(-binomials[-1] * (count - i) // i)
     powers, nodes = np.array([[b % prime] for b in binomials], dtype=np.int64), np.arange(1, count + 1)[:, None]
     while powers.shape[1] < length:
+        check_time()
         powers, nodes = np.hstack([powers, multiply(powers, nodes, prime)]), multiply(nodes, nodes, prime)
     return powers[:, :length]
