@@ -55,7 +55,7 @@ def given_exponents(k: int, n: int, alpha: Any) -> list[Any]:
 def given_entries(k: int, n: int, x: Any) -> list[Any]:
     if x is None or isinstance(x, Mapping):
         return _with_values(variable_names(k, n), x, "variables")
-    if isinstance(x, str) or not (hasattr(x, "__iter__") or getattr(x, "shape", ())):
+    if isinstance(x, str) or not (hasattr(x, "__iter__") or hasattr(x, "tolist")):
         entries = expression_list(x, "x")
         if len(entries) != k * n:
             raise InputError(f"x needs {k * n} entries, row by row, not {len(entries)}")

@@ -8,10 +8,11 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from flint import acb_mat, arb, ctx
+from flint import acb_mat, arb, ctx, fmpq
 
 from dmod.errors import InputError, LimitError
-from dmod.exact._input import integer
+from dmod.exact._complex import ComplexNumber
+from dmod.exact._input import integer, rational_number
 from dmod.numeric._locus import require_regular
 from dmod.numeric._problem import Problem
 from dmod.numeric._segment import Segment, TooFewBits
@@ -26,6 +27,8 @@ _MAX_WORK_TO_REDO = 30_000
 _WANTED_ERROR = 1e-13
 _TOLERATED_ERROR = 1e-10
 _EXTENDED_BITS = 80
+_ROUNDING = 2.0**-53
+_HARMFUL_ROUNDING = 1e-8
 
 
 def transport(system: Any, path: Any, initial: Any, parameters: Any = None, digits: Any = None) -> Any:
@@ -68,7 +71,7 @@ def transport(system: Any, path: Any, initial: Any, parameters: Any = None, digi
     if digits is None:
         values = _in_doubles(problem)
         return values[:, 0] if problem.is_vector else values
-    balls = _in_balls(problem, digits)
+    balls = _in_balls(problem, digits)[0]
     return balls.entries() if problem.is_vector else balls
 
 
@@ -117,14 +120,43 @@ def _in_doubles(problem: Problem) -> np.ndarray:
             values, error = None, math.inf
         redo = values is None or _is_worth_redoing(problem, segments, error)
     if redo:
-        balls = np.array([complex(ball) for ball in _in_balls(problem, 17).entries()]).reshape(shape)
-        values = balls.real.copy() if problem.is_real else balls
+        balls, transition = _in_balls(problem, 17)
+        _warn_of_rounding(problem, balls, transition)
+        values = np.array([complex(ball) for ball in balls.entries()]).reshape(shape)
+        values = values.real.copy() if problem.is_real else values
     elif not error <= _TOLERATED_ERROR:
         message = f"the solution is so sensitive on this path that its relative error may be {min(error, 1):.0e}"
         warnings.warn(f"{message}; pass digits for a proved result", RuntimeWarning, stacklevel=3)
     if not np.isfinite(values).all():
         raise LimitError("the solution is too large for a double; pass digits, or scale the initial values down")
     return values
+
+
+def _warn_of_rounding(problem: Problem, values: Any, transition: Any) -> None:
+    """Warn if the result hangs on the last digit of an initial value that looks like a rounded double."""
+    for given, found in zip(zip(*problem.initial), values.transpose().tolist()):
+        errors = [abs(value.ball()) * _ROUNDING if _looks_rounded(value) else 0 for value in given]
+        size = max(abs(entry).mid() for entry in found)
+        error = max(sum(abs(entry) * e for entry, e in zip(row, errors)).mid() for row in transition.tolist())
+        if error > _HARMFUL_ROUNDING * size:
+            warnings.warn(
+                "the solution is so sensitive on this path that the rounding of its initial values may leave a "
+                f"relative error of {min(float(error / size), 1):.0e}; give them more digits, or go the other way",
+                RuntimeWarning,
+                stacklevel=4,
+            )
+            return
+
+
+def _looks_rounded(value: ComplexNumber) -> bool:
+    """Whether a part is a double, in binary or as its shortest decimal, that 14 digits do not express."""
+    for part in (value.real, value.imag):
+        if 0 < part.height_bits() < 1000:
+            double = int(part.p) / int(part.q)
+            is_double = part in (rational_number(double), fmpq(*double.as_integer_ratio()))
+            if is_double and float(f"{double:.14g}") != double:
+                return True
+    return False
 
 
 def _is_worth_redoing(problem: Problem, segments: list[Segment], error: float) -> bool:
@@ -135,10 +167,13 @@ def _is_worth_redoing(problem: Problem, segments: list[Segment], error: float) -
     return work < (_MAX_WORK_TO_REDO / 30 if error <= _TOLERATED_ERROR else _MAX_WORK_TO_REDO)
 
 
-def _in_balls(problem: Problem, digits: int) -> Any:
-    """Raise the precision until the balls are small enough, or until only the radii of the inputs are left in them."""
+def _in_balls(problem: Problem, digits: int) -> tuple[Any, Any]:
+    """The solution and the path's transition matrix.
+
+    The precision rises until the balls are small enough, or until only the radii of the inputs are left in them.
+    """
     if not problem.system.rank:
-        return problem.initial_balls()
+        return problem.initial_balls(), acb_mat(0, 0)
     wanted = math.ceil(digits * math.log2(10)) + 4
     centred = problem.without_radii()
     has_balls = any(value.is_ball for point in problem.points for value in point)
@@ -151,7 +186,7 @@ def _in_balls(problem: Problem, digits: int) -> Any:
             missing = _missing_bits(values, wanted)
             radius = sum((entry.rad() for entry in values.entries()), arb(0))
             if missing <= 0 or (has_balls and last_radius is not None and not 2 * radius < last_radius):
-                return transition * problem.initial_balls()
+                return transition * problem.initial_balls(), transition
         bits, last_radius = bits + 24 + min(missing, bits), radius
     raise LimitError(f"the solution is too sensitive on this path: {_MAX_EXTRA_BITS} extra bits do not determine it")
 

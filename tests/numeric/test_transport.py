@@ -276,3 +276,14 @@ def test_limits(monkeypatch):
 def test_bad_input(arguments, message):
     with pytest.raises(dmod.InputError, match=message):
         transport(*arguments)
+
+
+@pytest.mark.filterwarnings("error")
+def test_rounded_initial_values_of_a_recessive_solution_give_a_warning():
+    airy = PfaffianSystem({"z": [[0, 1], ["z", 0]]})
+    with mpmath.workdps(60):
+        start, end = ([mpmath.airyai(z, derivative=k) for k in (0, 1)] for z in (0, 15))
+    with pytest.warns(RuntimeWarning, match="rounding of its initial values"):
+        transport(airy, [0, 15], list(map(float, start)))
+    assert transport(airy, [0, 15], start)[0] == pytest.approx(float(end[0]), rel=1e-12, abs=0)
+    assert transport(airy, [15, 0], list(map(float, end)))[0] == pytest.approx(float(start[0]), rel=1e-12)
