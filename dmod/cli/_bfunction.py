@@ -57,8 +57,10 @@ def _polynomial(problem: dict[str, Any]) -> tuple[Any, Any]:
     scope = Scope()
     names, parameters = scope.expression(words[0]).names, scope.names(problem.get("parameters"), "parameters")
     variables = scope.names(problem.get("variables", natural_order(names.difference(parameters))))
-    if derivatives := names.intersection("d" + name for name in variables):
-        raise InputError(f"{min(derivatives)} is a derivative; the b-function of operators needs --over and --weights")
+    if derivatives := names.intersection(prefix + name for name in variables for prefix in "dD"):
+        raise InputError(
+            f"{min(derivatives)} looks like a derivative; the b-function of operators needs --over and --weights"
+        )
     return words[0], variables
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -48,10 +49,15 @@ def read_ideal(problem: dict[str, Any]) -> Ideal:
     if "parameters" not in problem:
         found = {name for generator in generators for name in scope.expression(generator).names}
         others = natural_order(found.difference(algebra._slots))
-        if lost := [name for name in others if name[0] == "d" and name[1:] in others]:
+        if lost := [name for name in others if looks_like_derivative(name, (*algebra._names, *others))]:
             raise InputError(
-                f"{lost[0]} looks like a derivative, but {lost[0][1:]} is no variable; "
-                "add it to the variables, or list the parameters"
+                f"{lost[0]} looks like a derivative, but those of the variables are "
+                f"{', '.join('d' + name for name in algebra._names)}; correct it, or list the parameters if it is one"
             )
         algebra = WeylAlgebra(algebra._names, others, algebra._central_names)
     return Ideal(algebra.rational() if problem.get("rational") else algebra, generators)
+
+
+def looks_like_derivative(name: str, names: Sequence[str]) -> bool:
+    """Tell whether this is how some system writes the derivative of one of the names, or of a letter: Dx, d_x, dz2."""
+    return re.sub("^[dD]_?", "", name) in set(names) - {name} or re.fullmatch("[dD][a-z][0-9]*", name) is not None

@@ -10,6 +10,7 @@ from dmod.cli import main
         (["groebner", "x + a*y", "x + y", "--over", "x", "y", "--order", "lex"], "y\nx"),
         (["groebner", "-x*dx + a", "--over", "x", "--rational", "--certify"], "dx - a/x"),
         (["groebner", "2*dx - x**2", "--over", "x", "--weights", "0,1"], "-1/2*x**2 + dx"),
+        (["groebner", "dx - d*delta*d1", "--over", "x"], "dx - d*d1*delta"),
         (["groebner", "0", "--over", "x"], "0"),
         (["bfunction", "x**2 + y**3"], "(s + 5/6)*(s + 1)*(s + 7/6)"),
         (["bfunction", "a*x*y", "--parameters", "a", "--s", "t"], "(t + 1)**2"),
@@ -39,6 +40,8 @@ def test_problem_files(tmp_path, capsys):
     [
         (["groebner", "dx"], "--over"),
         (["groebner", "dx + y*dy", "--over", "x"], "looks like a derivative"),
+        (["groebner", "dx*x", "Dy", "--over", "x y"], "Dy looks like a derivative"),
+        (["groebner", "dx", "dz", "--over", "x y"], "dz looks like a derivative"),
         (["groebner", "dx + b", "--over", "x", "--parameters", "a"], "b is not one of"),
         (["groebner", "dx +", "--over", "x"], "column"),
         (["groebner", "dx", "--over", "x", "--weights", "-1", "1"], ">= 0"),
