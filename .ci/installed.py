@@ -97,7 +97,7 @@ def extras() -> None:
         assert Path(folder, "cdf.png").read_bytes().startswith(b"\x89PNG")
 
     integral = dmod.examples.gauss()
-    client = Client(processes=False, host="127.0.0.1", dashboard_address="127.0.0.1:0")
+    client = Client(processes=False, protocol="tcp", host="127.0.0.1", dashboard_address="127.0.0.1:0")
     with client, dmod.options(executor=client.get_executor()):
         sampled = integral.pfaffian(method="sampling")
     assert sampled == integral.pfaffian(method="direct")
