@@ -20,6 +20,7 @@ from typing import Any
 from dmod.errors import InputError
 from dmod.euler import EulerIntegral
 from dmod.exact._input import integer
+from dmod.exact._text import abbreviated
 from dmod.families._feynman import FeynmanGraph
 from dmod.holonomic import Ideal
 from dmod.weyl import WeylAlgebra
@@ -181,7 +182,7 @@ def lauricella_ideal(kind: str, n: int = 3) -> Ideal:
     4
     """
     if not isinstance(kind, str) or kind not in ("A", "B", "C", "D"):
-        raise InputError(f'the kind must be "A", "B", "C" or "D", not {kind!r}')
+        raise InputError(f'the kind must be "A", "B", "C" or "D", not {abbreviated(kind)!r}')
     n = _size(n, "n", 1)
     # A parameter has a rising factorial either of |m|, or of m_i with a parameter of its own for each i.
     separate = {"A": "bc", "B": "ab", "C": "c", "D": "b"}[kind]
@@ -279,5 +280,5 @@ def _sum(pattern: str, count: int) -> str:
 def _size(value: Any, name: str, least: int) -> int:
     size = integer(value, name)
     if not least <= size <= _MAX_SIZE:
-        raise InputError(f"{name} must lie between {least} and {_MAX_SIZE}, not {size}")
+        raise InputError(f"{name} must lie between {least} and {_MAX_SIZE}, not {abbreviated(size)}")
     return size

@@ -2,6 +2,7 @@
 
 import pickle
 
+import networkx
 import numpy as np
 import pytest
 import sympy
@@ -83,3 +84,23 @@ def test_other_attributes_of_an_edge_are_the_users_own():
 def test_modules_list_only_their_public_names():
     for module in (dmod, stats, dmod.examples):
         assert dir(module) == sorted(module.__all__)
+
+
+def test_the_keys_of_a_multigraph_are_no_masses():
+    graph = networkx.MultiGraph([(1, 2, {"mass": "m"}), (1, 2)])
+    assert dmod.FeynmanGraph(graph.edges) == dmod.FeynmanGraph([(1, 2, "m"), (1, 2)])
+
+
+BAD_CALLS = {
+    "both in F and in the dimension": lambda: dmod.FeynmanGraph([(1, 1, "d")]).euler_integral(),
+    "must lie between": lambda: dmod.examples.pfq(10**5000),
+    "an i from 1 to 3": lambda: dmod.AomotoGelfand(1, 1).contiguity(10**5000),
+    "between 0 and 1": lambda: OBJECTS["fit"]().confidence_interval(10**5000),
+    "too far from converging": lambda: OBJECTS["integral"]().periods({"z": 2, "g1": 0.7, "g2": 0.6, "c1": 10**30}),
+}
+
+
+@pytest.mark.parametrize("message", BAD_CALLS)
+def test_bad_input_gives_an_input_error(message):
+    with pytest.raises(dmod.InputError, match=message):
+        BAD_CALLS[message]()

@@ -137,8 +137,14 @@ class NumericIntegrand:
             for other, a in powers.items():
                 if not a or (hides_poles and a.is_integer and a.real < 0):
                     raise self._pole(label, other)
+            if -powers[ray].real > _MAX_STEPS * self._greatest_gain(ray):
+                break
             form = self._by_parts(form, ray, orders[ray], powers[ray])
         raise LimitError(f"the integral of the form {label} is too far from converging; choose smaller exponents")
+
+    def _greatest_gain(self, ray: Vector) -> int:
+        """How much one integration by parts can raise the power along a ray, unless terms cancel."""
+        return max(dot(ray, e) - mu for h, mu in zip(self.polynomials, self.orders[ray]) for e in h)
 
     def _pole(self, label: str, ray: Vector) -> ResonanceError:
         k = len(self.gamma)

@@ -189,7 +189,9 @@ class AomotoGelfand:
         """
         label = integer(i, "the label i")
         if not 1 <= label <= self._k + self._n + 1:
-            raise InputError(f"contiguity raises alpha_i for an i from 1 to {self._k + self._n + 1}, not {label}")
+            raise InputError(
+                f"contiguity raises alpha_i for an i from 1 to {self._k + self._n + 1}, not {abbreviated(label)}"
+            )
         return self._evaluate(lambda H, minors: {"": contiguity(H, minors, label, inverse)})[""]
 
     def series(self, order: int) -> Any:

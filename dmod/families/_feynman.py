@@ -109,7 +109,9 @@ class FeynmanGraph:
         powers = expression_list(powers, "powers")
         if len(powers) != len(self._names):
             raise InputError(f"give one power for each of the {len(self._names)} edges, not {len(powers)}")
-        _, (d,) = read_all([dimension])
+        field, (d, *powers) = read_all([dimension, *powers])
+        if shared := natural_order(self._second.used_names() & set(field.names)):
+            raise InputError(f"{shared[0]} is both in F and in the dimension or a power; rename one of them")
         return EulerIntegral([self._first + self._second], self._names, gamma=[d / 2], c=powers)
 
     def _definition(self) -> tuple[Any, RationalFunction, RationalFunction]:
@@ -142,6 +144,8 @@ def _read_graph(graph: Any) -> tuple[list[_Edge], list[Hashable], dict[Hashable,
     """Return the edges, the vertices, and the momenta that the vertices carry."""
     if hasattr(graph, "is_multigraph"):
         given, nodes = list(graph.edges(data=True)), dict(graph.nodes(data=True))
+    elif isinstance(graph, Mapping) and callable(graph):  # G.edges, whose third items would be keys and not masses
+        given, nodes = list(graph(data=True)), {}
     else:
         given, nodes = as_list(graph, "the edges"), {}
     if not given:

@@ -84,7 +84,7 @@ def _values(system: PfaffianSystem, mapping: Any, what: str) -> dict[str, Comple
 def _initial(initial: Any, rank: int) -> tuple[list[list[ComplexNumber]], bool]:
     if isinstance(initial, RationalMatrix):
         rows, is_vector = [list(row) for row in initial._rows], False
-    elif hasattr(initial, "rows") or hasattr(initial, "nrows"):  # a matrix of SymPy, mpmath or FLINT
+    elif hasattr(initial, "tolist") and (hasattr(initial, "rows") or hasattr(initial, "nrows")):  # not of NumPy
         rows, is_vector = initial.tolist(), False
     else:
         items = as_list(initial, "the initial values")

@@ -135,9 +135,9 @@ def _in_doubles(problem: Problem) -> np.ndarray:
 def _warn_of_rounding(problem: Problem, values: Any, transition: Any) -> None:
     """Warn if the result hangs on the last digit of an initial value that looks like a rounded double."""
     for given, found in zip(zip(*problem.initial), values.transpose().tolist()):
-        errors = [abs(value.ball()) * _ROUNDING if _looks_rounded(value) else 0 for value in given]
+        errors = [abs(value.ball()) * _ROUNDING if _looks_rounded(value) else arb(0) for value in given]
         size = max(abs(entry).mid() for entry in found)
-        error = max(sum(abs(entry) * e for entry, e in zip(row, errors)).mid() for row in transition.tolist())
+        error = max(sum((abs(entry) * e for entry, e in zip(row, errors)), arb(0)).mid() for row in transition.tolist())
         if error > _HARMFUL_ROUNDING * size:
             warnings.warn(
                 "the solution is so sensitive on this path that the rounding of its initial values may leave a "

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dmod.errors import DmodError, InputError
+from dmod.exact._text import abbreviated
 from dmod.stats._tables._input import Labels, read_labelled_counts, require_total
 from dmod.stats._tables._irreducible import quickest_method
 from dmod.stats._tables._limits import require_storable
@@ -79,8 +80,8 @@ def fit_counts(counts: np.ndarray, labels: Labels | None) -> ConditionalFit:
 
 
 def require_level(level: Any) -> None:
-    if not isinstance(level, numbers.Real) or not 0 < float(level) < 1:
-        raise InputError(f"the level must be a number between 0 and 1, such as 0.95, not {level!r}")
+    if not isinstance(level, numbers.Real) or level <= 0 or not level < 1 or not 0 < float(level) < 1:
+        raise InputError(f"the level must be a number between 0 and 1, such as 0.95, not {abbreviated(level)}")
 
 
 class _Iterate(NamedTuple):
