@@ -14,6 +14,7 @@ from dmod.errors import InputError
 
 _FOOTNOTE = re.compile(r"[#*†‡`(]|(?:source|note)s?\b|.*: |(?:\S+ ){3}", re.IGNORECASE)
 _YEAR = re.compile("(?:19|20)[0-9]{2}")
+_BIN = re.compile(r"([0-9]{1,9})(?: ?[-–] ?([0-9]{1,9})| ?\+)?")
 _NUMBERED_FACTOR = re.compile(r"(?:year|age|dose|id|index|level|grade|stage|score|group|week|day)\b", re.IGNORECASE)
 
 
@@ -133,7 +134,7 @@ def _heads(body: list[Line], used: list[int], wary: bool) -> bool:
     """Whether a first line that holds numbers is the header."""
     corner, *cells = (body[0].cells[j] for j in used)
     stubs = [line.cells[used[0]] for line in body[1:]]
-    if cells and names_a_total(cells[-1]):
+    if (cells and names_a_total(cells[-1])) or _are_bins(cells) or _are_bins([corner, *cells]):
         return True
     if not corner:
         return _is_worded(stubs, leading=True) or (_counts_up(cells) and _counts_up(stubs))
@@ -153,7 +154,7 @@ def _is_worded(cells: list[str], leading: bool) -> bool:
     """Whether a column holds words. The first may mix them with numbers, as in 0, 1-2, 3+."""
     words, numbers = [cell for cell in cells if is_text(cell)], sum(map(is_number, cells))
     if leading:
-        return sum(not names_a_total(word) for word in words) > numbers
+        return sum(not names_a_total(word) for word in words) > numbers or _are_bins(cells)
     return bool(words) and not numbers and all(any(map(str.isalpha, word)) for word in words)
 
 
@@ -175,6 +176,16 @@ def _numbers_label_rows(body: list[Line], used: list[int], titles: Line | None, 
 
 def _counts_up(cells: list[str]) -> bool:
     return len(cells) > 1 and any(cells == [str(k) for k in range(first, first + len(cells))] for first in (0, 1))
+
+
+def _are_bins(cells: list[str]) -> bool:
+    """Whether the cells are adjoining classes, not all of one number, as 0, 1-2, 3+ are. A total may follow them."""
+    bins = [_BIN.fullmatch(cell) for cell in cells if not names_a_total(cell)]
+    if len(bins) < 2 or not all(bins):
+        return False
+    ends = [(int(match[1]), int(match[2] or match[1]), match[0]) for match in bins if match]
+    adjoin = all(earlier[1] + 1 == later[0] for earlier, later in zip(ends, ends[1:]))
+    return adjoin and not all(text.isdigit() for *_, text in ends)
 
 
 def _are_years(cells: list[str]) -> bool:
