@@ -11,11 +11,11 @@ import re
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
-from weakref import WeakValueDictionary
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpz
 from flint.utils.flint_exceptions import DomainError
 
+from dmod.exact._interning import InternTable
 from dmod.exact._text import fraction_text, polynomial_text
 from dmod.runtime._options import check_time
 
@@ -49,7 +49,7 @@ class Field:
     """Q(names). ``symbols`` holds the user's own SymPy Symbols by name. Equal arguments give the same object."""
 
     __slots__ = ("__weakref__", "_factors", "context", "index", "names", "one", "symbols", "zero")
-    _instances: WeakValueDictionary[Any, Field] = WeakValueDictionary()
+    _instances: InternTable[Field] = InternTable()
 
     names: tuple[str, ...]
     symbols: dict[str, Any]
@@ -57,7 +57,7 @@ class Field:
     context: Any
     zero: RationalFunction
     one: RationalFunction
-    _factors: WeakValueDictionary[str, Factor]
+    _factors: InternTable[Factor]
 
     def __new__(cls, names: Iterable[str] = (), symbols: Mapping[str, Any] | None = None) -> Field:
         names = tuple(names)
@@ -69,7 +69,7 @@ class Field:
             self.names, self.symbols = names, own
             self.index = {name: i for i, name in enumerate(names)}
             self.context = fmpq_mpoly_ctx.get(("v", len(names)), "lex")  # FLINT takes only ASCII names.
-            self._factors = WeakValueDictionary()
+            self._factors = InternTable()
             self.zero, self.one = self.constant(0), self.constant(1)
             self = cls._instances.setdefault(key, self)  # Another thread may have come first.
         return self

@@ -3,19 +3,12 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from flint import fmpq, fmpz
 
 SAFETY_BITS = 16
-
-
-def primes_below(bound: int) -> Iterator[int]:
-    """The odd primes below a bound, downwards."""
-    for candidate in range(bound - 1 - bound % 2, 2, -2):
-        if fmpz(candidate).is_prime():
-            yield candidate
 
 
 def random_prime(source: random.Random, bits: int = 62) -> int:

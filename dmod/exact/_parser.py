@@ -31,6 +31,7 @@ _FROM_SUPERSCRIPT = str.maketrans("⁻" + _SUPERSCRIPTS, "-0123456789")
 _MINUS_ONE: Tree = ("number", fmpq(-1))
 _HINTS = {
     ",": "write a decimal with a point, and give several expressions as a list",
+    "∂": "write dx for the derivative by x",
     "=": "give an expression, not an equation",
     "\\": "write names without a backslash, and a fraction as (a)/(b)",
     **dict.fromkeys("[]{}", "use round brackets, and write an index as part of the name: x1"),

@@ -1,4 +1,5 @@
 import pickle
+import random
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from dmod import InputError, RationalMatrix, SingularPointError
-from dmod.exact._modular import chinese_remainder, primes_below, rationals_from_residues, residue
+from dmod.exact._modular import chinese_remainder, random_prime, rationals_from_residues, residue
 
 x, y = sympy.symbols("x y")
 entries = st.sampled_from(
@@ -86,7 +87,6 @@ def test_a_huge_matrix_is_summarised():
 @given(st.lists(st.fractions(-(10**9), 10**9, max_denominator=10**6), min_size=1, max_size=4))
 def test_reconstruction(fractions):
     numbers = [fmpq(f.numerator, f.denominator) for f in fractions]
-    source = primes_below(2**50)
-    primes = [next(source) for _ in range(4)]
+    primes = [random_prime(random.Random(i), 50) for i in range(4)]
     residues, modulus = chinese_remainder([[residue(n, p) for n in numbers] for p in primes], primes)
     assert rationals_from_residues(residues, modulus) == numbers
