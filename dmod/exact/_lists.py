@@ -13,4 +13,5 @@ def expression_list(values: Any, what: str) -> list[Any]:
     if isinstance(values, str):
         words = values.split()
         return words if all(map(NAME.fullmatch, words)) else list(values.split(","))
-    return as_list(values, what) if hasattr(values, "__iter__") or getattr(values, "shape", ()) else [values]
+    is_matrix = len(getattr(values, "shape", ())) > 0  # That of SymPy has no __iter__.
+    return as_list(values, what) if is_matrix or hasattr(values, "__iter__") else [values]

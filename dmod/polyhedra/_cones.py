@@ -34,12 +34,6 @@ def facets_with_incidence(columns: Columns) -> list[Facet]:
     return sorted(found, reverse=True)
 
 
-def positive_grading(columns: Columns) -> Vector:
-    """Return a form that is zero on the columns within the cone's largest linear space, and positive on the others."""
-    normals = facets(columns)
-    return primitive([sum(entries) for entries in zip(*normals)]) if normals else (0,) * len(columns[0])
-
-
 def _double_description(columns: Columns) -> list[Facet]:
     """Start from a simplicial cone and add the other columns one by one. The columns span their space."""
     dimension = len(columns[0])
