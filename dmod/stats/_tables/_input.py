@@ -11,6 +11,7 @@ from flint import fmpq
 from dmod.errors import InputError, LimitError
 from dmod.exact._input import as_list, as_rows, rational_number
 from dmod.exact._text import abbreviated
+from dmod.stats._draws import axes_of, generator_of
 from dmod.stats._tables._limits import MAX_TOTAL, bounded, duration, holonomic_rank, require_storable
 from dmod.stats._tables._model import Model
 
@@ -91,21 +92,15 @@ def require_total(total: int, shape: tuple[int, int]) -> None:
 
 
 def read_generator(random_state: Any) -> np.random.Generator:
-    """A Generator from None, a seed, a Generator or a RandomState, as SciPy takes them."""
+    """Sampling needs a Generator's methods, so a RandomState only seeds one."""
     if isinstance(random_state, np.random.RandomState):
         random_state = random_state.randint(2**31, size=8)
-    try:
-        return np.random.default_rng(random_state)
-    except (TypeError, ValueError):
-        raise InputError(
-            f"random_state must be None, an integer >= 0 or a NumPy Generator, not {abbreviated(random_state)}"
-        ) from None
+    return generator_of(random_state)
 
 
 def read_size(size: Any) -> tuple[int, ...]:
     """The leading axes of an array of samples."""
-    lengths = () if size is None else size if isinstance(size, tuple | list) else (size,)
-    return tuple(_whole(_number(length, "the size"), "the size") for length in lengths)
+    return tuple(_whole(_number(length, "the size"), "the size") for length in axes_of(size))
 
 
 def _margin(values: Any, noun: str) -> tuple[int, ...]:

@@ -10,6 +10,7 @@ import numpy as np
 from dmod.errors import InputError, LimitError
 from dmod.exact._text import abbreviated
 from dmod.runtime._options import check_time
+from dmod.stats._draws import axes_of, generator_of
 from dmod.stats._wishart._density import LogDensity
 from dmod.stats._wishart._input import covariance_eigenvalues, group, real_array, real_number
 from dmod.stats._wishart._lattice import require_feasible
@@ -242,7 +243,7 @@ def _log_and_complement(q: Any) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _shape(size: Any) -> tuple[int, ...]:
-    shape = () if size is None else tuple(size) if isinstance(size, tuple | list) else (size,)
+    shape = axes_of(size)
     if not all(isinstance(n, int | np.integer) and not isinstance(n, bool) and n >= 0 for n in shape):
         raise InputError(f"size must be a count or a tuple of counts, not {abbreviated(size)}")
     if math.prod(max(int(n), 1) for n in shape) > _MAX_SAMPLES:
@@ -253,11 +254,4 @@ def _shape(size: Any) -> tuple[int, ...]:
 def _generator(random_state: Any) -> Any:
     if random_state is None or random_state is np.random:
         return np.random
-    if isinstance(random_state, np.random.RandomState):
-        return random_state
-    try:
-        return np.random.default_rng(random_state)
-    except (TypeError, ValueError):
-        raise InputError(
-            f"random_state must be a non-negative integer or a NumPy generator, not {abbreviated(random_state)}"
-        ) from None
+    return random_state if isinstance(random_state, np.random.RandomState) else generator_of(random_state)

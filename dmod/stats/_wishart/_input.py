@@ -33,9 +33,11 @@ def real_number(value: Any, what: str) -> Fraction:
 
 
 def real_array(values: Any, what: str) -> np.ndarray:
-    """Return a new array of floats, which may hold inf and nan."""
+    """Return a new array of floats, which may hold inf and nan. A masked entry is nan."""
     if hasattr(values, "to_sympy"):
         values = values.to_sympy()
+    if isinstance(values, np.ma.MaskedArray) and values.dtype.kind in "iufOU":
+        values = np.ma.filled(values.astype(float if values.dtype.kind in "iuf" else object), np.nan)
     try:
         array = np.asarray(values)
     except (ValueError, TypeError):
@@ -44,11 +46,14 @@ def real_array(values: Any, what: str) -> np.ndarray:
         return array.astype(float)
     if array.dtype.kind not in "OU":
         raise InputError(f"{what} must hold real numbers, not values of type {array.dtype}")
-    return np.array([_as_float(entry, f"each entry of {what}") for entry in array.flat], float).reshape(array.shape)
+    entries = np.asarray(values, dtype=object).flat  # Beside a string, NumPy would turn inf into one too.
+    return np.array([_as_float(entry, f"each entry of {what}") for entry in entries], float).reshape(array.shape)
 
 
 def _as_float(entry: Any, what: str) -> float:
-    if isinstance(entry, float) or (is_sympy(entry) and entry.is_extended_real and entry.is_infinite):
+    if isinstance(entry, float) or (isinstance(entry, np.floating) and not np.isfinite(entry)):
+        return float(entry)
+    if is_sympy(entry) and entry.is_extended_real and entry.is_infinite:
         return float(entry)
     return float(real_number(entry, what))
 

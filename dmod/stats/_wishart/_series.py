@@ -90,14 +90,13 @@ def next_term(
 
 def interpreted_terms(lattice: Lattice, rule: Recurrence) -> Iterator[tuple[Any, Any]]:
     """Yield the terms of u(full set) from the first power on, each with the norm of the whole vector term."""
-    graph = lattice.level.tolist(), [part.tolist() for part in lattice.more], [part.tolist() for part in lattice.fewer]
-    lists = [part.tolist() for part in rule]
+    advance, pivots = _interpreted(lattice, rule), rule.pivot.tolist()
     old, new, f = ([0.0] * lattice.rank for _ in range(3))
     old[-1] = 1.0
     j = 0
     while True:
         j += 1
-        full, _, norm = next_term(0, lattice.rank, *graph, [1 / (j + p) for p in lists[0]], lists, old, new, f)
+        full, _, norm = advance([1 / (j + p) for p in pivots], old, new, f)
         yield full, norm
         old, new = new, old
 
@@ -146,9 +145,7 @@ def sum_series(
 def _term_function(lattice: Lattice, rule: Recurrence, expected: float, spread: Spread) -> Callable[..., Any]:
     """Return ``next_term`` over all states: interpreted, compiled or threaded, as the work repays."""
     if (len(lattice.more.target) + 2 * lattice.rank) * expected <= _INTERPRETED_WORK:
-        graph = lattice.level.tolist(), [p.tolist() for p in lattice.more], [p.tolist() for p in lattice.fewer]
-        lists = [part.tolist() for part in rule]
-        return lambda inverse, *vectors: next_term(0, lattice.rank, *graph, inverse, lists, *vectors)
+        return _interpreted(lattice, rule)
 
     from dmod.stats._wishart._kernels import compiled_next_term
 
@@ -161,3 +158,10 @@ def _term_function(lattice: Lattice, rule: Recurrence, expected: float, spread: 
         return np.sum(parts, axis=0)
 
     return advance
+
+
+def _interpreted(lattice: Lattice, rule: Recurrence) -> Callable[..., Any]:
+    """Return ``next_term`` over all states, on lists, which Python indexes faster than arrays."""
+    graph = lattice.level.tolist(), [part.tolist() for part in lattice.more], [part.tolist() for part in lattice.fewer]
+    lists = [part.tolist() for part in rule]
+    return lambda inverse, *vectors: next_term(0, lattice.rank, *graph, inverse, lists, *vectors)

@@ -53,6 +53,6 @@ def test_sizes_and_seeds():
     assert [T.rvs(size).shape for size in (None, 0, 1, (4, 5))] == [(2, 3), (0, 2, 3), (1, 2, 3), (4, 5, 2, 3)]
     assert (T.rvs(9, 5) == T.rvs(9, np.random.default_rng(5))).all() and (T.rvs(9, 5) != T.rvs(9, 6)).any()
     assert (T.rvs(9, np.random.RandomState(5)) == T.rvs(9, np.random.RandomState(5))).all()
-    for size, seed in ((-1, 0), (2.5, 0), (10**12, 0), (1, "seed")):
+    for size, seed in ((-1, 0), (2.5, 0), (10**12, 0), ([1] * 63, 0), (1, "seed")):
         with pytest.raises(dmod.InputError):
             T.rvs(size, seed)

@@ -244,3 +244,20 @@ def test_a_time_limit_leaves_the_object_usable():
             law.sf(x)
         tail = law.sf(x)
     assert_allclose(tail, 3.4976065338105525660e-127, rtol=DIGITS)
+
+
+def test_a_masked_value_is_never_used():
+    law, masked = WishartLargestRoot(3, [1, 2]), np.ma.array([1, 2], mask=[False, True])
+    assert_array_equal(law.cdf(masked), [law.cdf(1), np.nan])
+    with pytest.raises(dmod.InputError, match="finite"):
+        WishartLargestRoot(3, masked)
+
+
+def test_infinite_points_may_stand_beside_strings():
+    law = WishartLargestRoot(3, [1, 2])
+    assert_array_equal(law.cdf([np.inf, "1/2", np.float32("nan")]), [1, law.cdf(0.5), np.nan])
+
+
+def test_a_size_with_more_axes_than_numpy_allows():
+    with pytest.raises(dmod.LimitError, match="axes"):
+        WishartLargestRoot(3, [1, 2]).rvs([1] * 70)
