@@ -12,6 +12,7 @@ from typing import Any
 import sympy
 
 from dmod.errors import InputError, LimitError
+from dmod.exact._text import abbreviated
 from dmod.runtime._options import check_time
 
 MAX_TERMS = 100_000
@@ -27,7 +28,7 @@ def truncated_series(alpha: Sequence[Any], x: Sequence[Sequence[Any]], order: in
     """
     k, n = len(x), len(x[0])
     if order < 0:
-        raise InputError(f"the order of a series must be 0 or more, not {order}")
+        raise InputError(f"the order of a series must be 0 or more, not {abbreviated(order)}")
     if order > MAX_ORDER or math.comb(k * n + order, order) > MAX_TERMS:
         raise LimitError(f"a series is limited to order {MAX_ORDER} and {MAX_TERMS} terms; ask for a lower order")
     tops = [1 - a for a in alpha[1 : k + 1]] + [a + 1 for a in alpha[k + 1 : -1]]

@@ -43,9 +43,9 @@ class FeynmanGraph:
     __slots__ = ("_edges", "_first", "_loops", "_names", "_second")
 
     def __init__(self, graph: Any, momenta: Any = None, kinematics: Any = None) -> None:
-        edges, vertices, own_momenta = _read_graph(graph)
+        edges, vertices, nodes = _read_graph(graph)
         number = {vertex: i for i, vertex in enumerate(vertices)}
-        flows = _read_momenta(own_momenta if momenta is None else momenta, number)
+        flows = _read_momenta(_own_momenta(nodes) if momenta is None else momenta, number)
         invariants = Kinematics(flows, kinematics)
         mass_field, masses = read_all([value for _, _, value, _ in edges], invariants.field)
 
@@ -141,7 +141,7 @@ _Edge = tuple[Hashable, Hashable, Any, int]
 
 
 def _read_graph(graph: Any) -> tuple[list[_Edge], list[Hashable], dict[Hashable, Any]]:
-    """Return the edges, the vertices, and the momenta that the vertices carry."""
+    """Return the edges, the vertices, and the attributes of those vertices that have any."""
     if hasattr(graph, "is_multigraph"):
         given, nodes = list(graph.edges(data=True)), dict(graph.nodes(data=True))
     elif isinstance(graph, Mapping) and callable(graph):  # G.edges, whose third items would be keys and not masses
@@ -157,7 +157,7 @@ def _read_graph(graph: Any) -> tuple[list[_Edge], list[Hashable], dict[Hashable,
         vertices = list(dict.fromkeys([*nodes, *(vertex for edge in edges for vertex in edge[:2])]))
     except TypeError:
         raise InputError("a vertex must be hashable, as a number or a string is") from None
-    return edges, vertices, {vertex: data["momentum"] for vertex, data in nodes.items() if "momentum" in data}
+    return edges, vertices, nodes
 
 
 def _read_edge(edge: list[Any]) -> _Edge:
@@ -168,13 +168,23 @@ def _read_edge(edge: list[Any]) -> _Edge:
         return u, v, data, 2
     if not data.keys() & _MASS_KEYS:  # Other attributes are the user's own, but a misspelt mass must not mean 0.
         for key in data:
-            if key in ("m", "m2") or get_close_matches(str(key).lower(), _MASS_KEYS, cutoff=0.75):
+            word = str(key).lower()
+            if word in ("m", "m2", "msq") or get_close_matches(word, _MASS_KEYS, cutoff=0.75):
                 raise InputError(f"the edge {(u, v)} has the attribute {key!r}; call it mass or mass_squared")
     if "mass_squared" not in data:
         return u, v, data.get("mass", 0), 2
     if "mass" in data:
         raise InputError(f"the edge {(u, v)} has both mass and mass_squared; keep one of them")
     return u, v, data["mass_squared"], 1
+
+
+def _own_momenta(nodes: Mapping[Hashable, Any]) -> dict[Hashable, Any]:
+    """Return the momenta that the vertices carry. As with masses, a misspelt one must not mean 0."""
+    for vertex, data in nodes.items():
+        for key in () if "momentum" in data else data:
+            if (word := str(key).lower()) == "p" or word.startswith("mom"):
+                raise InputError(f"the vertex {vertex!r} has the attribute {key!r}; call it momentum, or give momenta")
+    return {vertex: data["momentum"] for vertex, data in nodes.items() if "momentum" in data}
 
 
 def _read_momenta(momenta: Any, number: Mapping[Hashable, int]) -> dict[int, Any]:

@@ -9,8 +9,8 @@ from flint import fmpq
 
 from dmod.connection._system import PfaffianSystem
 from dmod.errors import InputError, LimitError
-from dmod.exact._field import Field, RationalFunction, natural_order
-from dmod.exact._input import Scope, as_list, integer
+from dmod.exact._field import Field, RationalFunction
+from dmod.exact._input import as_list, integer, read_all
 from dmod.exact._text import abbreviated
 from dmod.families import _zonal
 from dmod.families._muirhead_systems import block_matrices, square_free_matrices
@@ -53,13 +53,10 @@ class Muirhead:
         if self._m < 1:
             raise InputError(f"m is the size of the matrix, so it must be 1 or more, not {abbreviated(self._m)}")
         self._require_at_most(_MAX_DIMENSION, "Muirhead")
-        scope = Scope()
-        expressions = scope.expression(a), scope.expression(c)
-        field = scope.field(natural_order(expressions[0].names | expressions[1].names))
+        field, (self._a, self._c) = read_all([a, c])
         variables = _names(self._m)
         if taken := [name for name in field.names if name.removeprefix("d") in variables]:
             raise InputError(f"{taken[0]} is a variable or a derivative, so a and c cannot hold it; rename it")
-        self._a, self._c = (expression.in_field(field) for expression in expressions)
 
     @property
     def m(self) -> int:

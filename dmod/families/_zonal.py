@@ -14,8 +14,9 @@ from typing import Any
 from flint import fmpq
 
 from dmod.errors import InputError, LimitError, ResonanceError
-from dmod.exact._field import Field, RationalFunction, natural_order
-from dmod.exact._input import Scope, as_list, integer
+from dmod.exact._field import Field, RationalFunction
+from dmod.exact._input import Scope, as_list, integer, read_all
+from dmod.exact._text import abbreviated
 from dmod.runtime._options import check_time
 
 Partition = tuple[int, ...]
@@ -42,13 +43,13 @@ def zonal_polynomial(partition: Any, variables: Any) -> Any:
     """
     parts = [integer(part, "each part of the partition") for part in as_list(partition, "the partition")]
     if parts != sorted(parts, reverse=True) or min(parts, default=0) < 0:
-        raise InputError(f"the parts of a partition must be non-negative and must not increase, unlike {parts}")
-    scope = Scope()
+        raise InputError(
+            f"the parts of a partition must be non-negative and must not increase, unlike {abbreviated(parts)}"
+        )
     if isinstance(variables, str) or getattr(variables, "is_Symbol", False):
-        variables = scope.names(variables)
-    expressions = [scope.expression(value) for value in as_list(variables, "the variables")]
-    field = scope.field(natural_order(name for expression in expressions for name in expression.names))
-    values = [expression.in_field(field) for expression in expressions]
+        scope = Scope()
+        variables = [scope.symbols.get(name, name) for name in scope.names(variables)]
+    field, values = read_all(as_list(variables, "the variables"))
     kappa = tuple(part for part in parts if part)
     if len(kappa) > len(values):
         return field.zero.to_sympy()

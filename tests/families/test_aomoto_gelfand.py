@@ -163,3 +163,8 @@ def test_it_pickles_prints_and_keeps_the_users_symbols():
 def test_bad_input(work, message):
     with pytest.raises(dmod.InputError, match=message):
         work()
+
+
+def test_an_order_too_long_to_print_is_refused():
+    with pytest.raises(dmod.InputError, match="0 or more"):
+        AomotoGelfand(1, 1).series(-(10**5000))

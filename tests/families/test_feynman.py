@@ -110,3 +110,18 @@ def test_bad_sizes():
         FeynmanGraph(nx.complete_graph(7))
     with pytest.raises(InputError, match="one power for each"):
         FeynmanGraph(BUBBLE).euler_integral(powers=[1])
+
+
+@pytest.mark.parametrize("key", ["momenta", "Momentum", "p"])
+def test_a_misspelt_momentum_does_not_mean_zero(key):
+    graph = nx.MultiGraph([(1, 2), (1, 2)])
+    graph.add_nodes_from([(1, {key: "q", "comment": "in"}), (2, {key: "-q"})])
+    with pytest.raises(InputError, match=f"{key}.*call it momentum"):
+        FeynmanGraph(graph)
+    assert str(FeynmanGraph(graph, {1: "p", 2: "-p"}).symanzik()[1]) == "-p_p*x1*x2"
+
+
+@pytest.mark.parametrize("key", ["M", "msq"])
+def test_a_short_name_for_a_mass_does_not_mean_zero(key):
+    with pytest.raises(InputError, match="call it mass"):
+        FeynmanGraph([(1, 2, {key: 1}), (1, 2)])

@@ -68,3 +68,13 @@ def test_closed_forms_38_and_39_agree_with_the_recurrence(k):
 def test_bad_input(partition, variables):
     with pytest.raises(dmod.InputError):
         zonal_polynomial(partition, variables)
+
+
+def test_a_lone_symbol_keeps_its_assumptions():
+    y = sympy.Symbol("y", positive=True)
+    assert zonal_polynomial([2], y) == y**2
+
+
+def test_a_part_too_long_to_print_is_refused():
+    with pytest.raises(dmod.InputError, match="must not increase"):
+        zonal_polynomial([1, 10**5000], "x y")
