@@ -17,7 +17,7 @@ from dmod.exact._matrix import RationalMatrix
 from dmod.exact._point import RandomPoint, at_a_random_point
 from dmod.gkz._binomials import split
 from dmod.gkz._gauge import Row, TorusGauge
-from dmod.polyhedra._vectors import Vector, add_multiple
+from dmod.polyhedra._vectors import Vector, add_multiple, unit_vectors
 
 # In at most this many torus variables, a Gröbner basis does as well.
 FEW_VARIABLES = 2
@@ -31,7 +31,7 @@ def border_matrices(gauge: TorusGauge, toric: Sequence[Vector], volume: int) -> 
     that is overwhelmingly likely: the matrices meet the toric operators, and are integrable at a random point.
     """
     field, count = gauge.field, len(gauge.names)
-    directions = [tuple(int(i == n) for n in range(count)) for i in range(count)]
+    directions = unit_vectors(count)
     matrices: list[Matrix] = [[] for _ in directions]
     layer: list[Vector] = [(0,) * count]
     below = range(0)

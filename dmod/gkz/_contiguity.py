@@ -10,7 +10,7 @@ from dmod.errors import LimitError
 from dmod.gkz._binomials import BinomialBasis, reverse_lexicographic, split
 from dmod.polyhedra._semigroups import Semigroup
 from dmod.polyhedra._standard_pairs import standard_pairs
-from dmod.polyhedra._vectors import Columns, Vector, combine, dot, members
+from dmod.polyhedra._vectors import Columns, Vector, combine, dot, members, unit_vectors
 from dmod.runtime._options import check_time
 
 MAX_TERMS = 500_000
@@ -49,7 +49,7 @@ class StepUp:
         leads = [split(move)[0] for move in self._basis.moves()]
         normals = [normal for normal in self._semigroup.facets if dot(normal, columns[self._j])]
         choices = []
-        for u, free in standard_pairs([*leads, _unit(self._j, size)], size):
+        for u, free in standard_pairs([*leads, unit_vectors(size)[self._j]], size):
             check_time()
             point = combine(columns, u)
             face = [columns[i] for i in members(free)]
@@ -103,7 +103,3 @@ class StepUp:
                     product[(*u[:i], u[i] + 1, *u[i + 1 :])] += coefficient * weight
             terms = {u: coefficient for u, coefficient in product.items() if coefficient}
         return terms
-
-
-def _unit(j: int, size: int) -> Vector:
-    return tuple(int(i == j) for i in range(size))

@@ -10,7 +10,7 @@ from flint import nmod
 
 from dmod.exact._modular import random_prime, residue
 from dmod.gkz._binomials import split
-from dmod.polyhedra._vectors import Columns, Vector
+from dmod.polyhedra._vectors import Columns, Vector, unit_vectors
 from dmod.runtime._options import random_source
 from dmod.weyl._buchberger import Buchberger
 from dmod.weyl._orders import GREVLEX
@@ -35,7 +35,7 @@ def symbol_colength(columns: Columns, toric: Sequence[Vector], z: Sequence[Any])
     prime = random_prime(random_source("the principal A-determinant"))
     one = nmod(1, prime)
     values = [one * residue(value, prime) for value in z]
-    variables = [tuple(int(i == j) for i in range(size)) for j in range(size)]
+    variables = unit_vectors(size)
     euler = [{xi: value * a for xi, value, a in zip(variables, values, row) if value * a} for row in zip(*columns)]
     symbols = [{plus: one} | ({minus: -one} if sum(minus) == sum(plus) else {}) for plus, minus in map(split, toric)]
     run = Buchberger([*filter(None, euler), *symbols], Ring(size), GREVLEX, (1,) * size)

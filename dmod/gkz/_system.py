@@ -13,6 +13,7 @@ from dmod.exact._field import RationalFunction
 from dmod.exact._input import Scope, as_list, as_rows, integer, rational_number, read_all, require_known
 from dmod.exact._lists import expression_list
 from dmod.exact._substitution import Substitution
+from dmod.exact._text import abbreviated
 from dmod.gkz._binomials import split
 from dmod.gkz._contiguity import StepUp
 from dmod.gkz._rank import resonant_rank
@@ -21,7 +22,7 @@ from dmod.holonomic._ideal import Ideal
 from dmod.polyhedra._lattices import kernel_basis
 from dmod.polyhedra._semigroups import Semigroup, is_normal
 from dmod.polyhedra._triangulations import regular_triangulation, volume
-from dmod.polyhedra._vectors import Vector, dot, independent_coordinates, project
+from dmod.polyhedra._vectors import Vector, dot, independent_coordinates, project, unit_vectors
 from dmod.weyl._algebra import WeylAlgebra
 from dmod.weyl._operator import Operator
 
@@ -218,7 +219,7 @@ class GKZ:
 
         order = integer(order, "the order")
         if order < 0:
-            raise InputError(f"the order must be 0 or more, not {order}")
+            raise InputError(f"the order must be 0 or more, not {abbreviated(order)}")
         simplices = self.triangulation(weights)
         if not self._is_consistent():
             return []
@@ -265,7 +266,7 @@ class GKZ:
     @cached_property
     def _ideal(self) -> Ideal:
         size = len(self._columns)
-        theta = [tuple(int(i == j) for i in range(size)) * 2 for j in range(size)]
+        theta = [unit * 2 for unit in unit_vectors(size)]
         euler = [
             self._algebra._from_terms({**dict(zip(theta, row)), (0, 0) * size: -value})
             for row, value in zip(self._rows, self._beta)

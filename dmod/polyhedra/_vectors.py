@@ -12,6 +12,11 @@ Vector = tuple[int, ...]
 Columns = Sequence[Vector]
 
 
+def unit_vectors(size: int) -> list[Vector]:
+    """Return the standard basis of Z^size."""
+    return [tuple([int(i == j) for i in range(size)]) for j in range(size)]
+
+
 def dot(u: Iterable[int], v: Iterable[int]) -> int:
     """Return the scalar product."""
     return sum(map(mul, u, v))

@@ -2,7 +2,7 @@ import mpmath
 import pytest
 import sympy
 
-from dmod import GKZ, ResonanceError
+from dmod import GKZ, InputError, ResonanceError
 
 BETA = ["1/7", "2/11", "3/13"]
 QUADRATIC = [[1, 1, 1], [0, 1, 2]]
@@ -77,3 +77,8 @@ def test_dependent_rows():
     assert GKZ(A, ["a", "b", "a + b"]).series(2) == GKZ(QUADRATIC, ["a", "b"]).series(2)
     assert GKZ(A).series(2) == []
     assert GKZ([[0]], [0]).series(2) == [sympy.sympify("1 + z1 + z1**2/2")]
+
+
+def test_an_order_too_long_to_print_is_refused():
+    with pytest.raises(InputError, match="0 or more"):
+        GKZ([[1, 1]]).series(-(10**5000))
