@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import argparse
-import sys
 
 import numpy as np
 
 from dmod.cli._common import FORMATS, add_output_options, write
-from dmod.cli._table_reader import Hints, Sheet, read_counts, read_weights
-from dmod.cli._table_report import Report, exact_text, formatted
+from dmod.cli._table_export import exact_text
+from dmod.cli._table_reader import Hints, Sheet, print_notes, read_counts, read_weights
+from dmod.cli._table_report import Report, formatted
 from dmod.errors import InputError, LimitError
 from dmod.stats._tables._mle import fit_counts, require_level
 from dmod.stats._tables._table import TwoWayTable
@@ -48,20 +48,15 @@ def run(arguments: argparse.Namespace) -> None:
     decimal = {"point": ".", "comma": ","}.get(arguments.decimal)
     hints = Hints(arguments.header, arguments.row_labels, arguments.totals, decimal, arguments.skip)
     counts = read_counts(arguments.file, hints)
-    _tell(arguments.file, counts.notes)
+    print_notes(arguments.file, counts.notes)
     weights = None
     if arguments.weights is not None:
         weights = read_weights(arguments.weights, counts, decimal)
-        _tell(arguments.weights, weights.notes)
+        print_notes(arguments.weights, weights.notes)
     report = _analyse(counts, weights, arguments)
     if arguments.format != "text":
-        _tell(arguments.file, report.remarks)
+        print_notes(arguments.file, report.remarks)
     write(formatted(report, arguments.format), arguments)
-
-
-def _tell(path: str, notes: list[str]) -> None:
-    for note in notes:
-        print(f"dmod: note: {path}: {note}", file=sys.stderr)
 
 
 def _analyse(sheet: Sheet, weights: Sheet | None, arguments: argparse.Namespace) -> Report:

@@ -36,7 +36,7 @@ class Line(NamedTuple):
 def split_cells(text: str, skip: int = 0) -> tuple[list[Line], str]:
     """Return the rows after the first ``skip`` lines, and the separator: the one that leaves most digits in numbers."""
     text = "\n" * min(skip, len(text)) + "".join(io.StringIO(text).readlines()[skip:])
-    if declared := re.match(r'\s*"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
+    if declared := re.match(r'\s*"?sep=([^"\n])"?[,;\t]*\n', text, re.IGNORECASE):
         return _split("\n" * declared[0].count("\n") + text[declared.end() :], declared[1]), declared[1]
     options = [(_split(text, separator), separator) for separator in "\t;,|" if separator in text]
     best = max(options, key=lambda option: _digits_in_numbers(option[0]), default=([], ""))

@@ -1,9 +1,10 @@
-"""Matrices of floats in the formats of ``dumps``, for ``dmod table`` and ``dmod wishart``."""
+"""Matrices of numbers as columns of text or in the formats of ``dumps``, for ``dmod table`` and ``dmod wishart``."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,20 @@ def exported(matrices: Mapping[str, Any], format: str, digits: int) -> str:
     return f"{DIALECTS[format].comment.format('; '.join(tables))}\n{text}" if format in DIALECTS else text
 
 
+def aligned(table: Sequence[Sequence[str]], label_columns: int) -> list[str]:
+    """The lines of a table of text, whose first columns are set to the left and the others to the right."""
+    widths = [max(map(len, column)) for column in zip(*table)]
+    return [
+        "  ".join(cell.ljust(widths[j]) if j < label_columns else cell.rjust(widths[j]) for j, cell in enumerate(row))
+        for row in table
+    ]
+
+
+def exact_text(value: Fraction) -> str:
+    """Python refuses to print very long integers; FLINT does not."""
+    return str(fmpq(value.numerator, value.denominator))
+
+
 def _rounded(entry: Any, digits: int, title: str) -> Any:
     if not isinstance(entry, float):
         return entry
@@ -45,7 +60,7 @@ def _latex(rows: list[list[Any]], digits: int) -> str:
 
 def _latex_number(entry: Any, digits: int) -> str:
     if not isinstance(entry, float):
-        return str(fmpq(entry.numerator, entry.denominator))  # Python refuses to print very long integers.
+        return exact_text(entry)
     if not math.isfinite(entry):
         return str(entry).replace("inf", r"\infty").replace("nan", r"\mathrm{undefined}")
     mantissa, _, exponent = f"{entry:.{digits}g}".partition("e")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import sys
 from typing import Any, NamedTuple
 
 from dmod.cli._common import read_text
@@ -86,6 +87,12 @@ def read_matrix(path: str) -> Sheet:
         return _without(layout, values, set(), set())
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def print_notes(path: str, notes: list[str]) -> None:
+    """Tell the user, on standard error, what was noticed in a file."""
+    for note in notes:
+        print(f"dmod: note: {path}: {note}", file=sys.stderr)
 
 
 def _require_counts(layout: Layout, rows: Axis, columns: Axis, total_columns: set[int]) -> None:

@@ -7,14 +7,12 @@ import io
 import json
 import math
 import re
-from collections.abc import Sequence
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 from flint import fmpq
 
-from dmod.cli._table_export import exported
+from dmod.cli._table_export import aligned, exported
 
 # A spreadsheet reads these as a formula, a number, a date or a truth value.
 _NOT_PLAIN_TEXT = re.compile(
@@ -41,16 +39,11 @@ class Report(NamedTuple):
     remarks: list[str]
 
 
-def exact_text(value: Fraction) -> str:
-    """Python refuses to print very long integers; FLINT does not."""
-    return str(fmpq(value.numerator, value.denominator))
-
-
 def as_text(report: Report) -> str:
     rows, columns, scalars, cells = report.rows, report.columns, report.scalars, report.cells
 
     def grid(name: str) -> list[str]:
-        return _aligned([["", *columns], *([row, *map(_shown, values)] for row, values in zip(rows, cells[name]))], 1)
+        return aligned([["", *columns], *([row, *map(_shown, values)] for row, values in zip(rows, cells[name]))], 1)
 
     model = "the weights" if report.weighted else "independence"
     lines = [f"Counts ({len(rows)} by {len(columns)}, total {cells['count'].sum()})", *grid("count"), ""]
@@ -68,20 +61,12 @@ def as_text(report: Report) -> str:
             table.append([rows[i], columns[j], *map(_shown, values)])
         lines += ["", f"Conditional MLE of the odds ratios against row {rows[-1]} and column {columns[-1]}"]
         lines[-1] += f", with {100 * scalars['level']:.10g}% {kind} intervals"
-        lines += [*_aligned(table, 2), f"log likelihood: {_shown(scalars['log_likelihood'])}"]
+        lines += [*aligned(table, 2), f"log likelihood: {_shown(scalars['log_likelihood'])}"]
     return "\n".join(lines + [f"\nNote: {remark}." for remark in report.remarks])
 
 
 def _shown(value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, float) else str(value)
-
-
-def _aligned(table: Sequence[Sequence[str]], label_columns: int) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*table)]
-    return [
-        "  ".join(cell.ljust(widths[j]) if j < label_columns else cell.rjust(widths[j]) for j, cell in enumerate(row))
-        for row in table
-    ]
 
 
 def as_csv(report: Report) -> str:

@@ -7,7 +7,6 @@ import io
 import json
 import math
 import re
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -15,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from dmod.cli._common import FORMATS, add_output_options, read_problem, write
-from dmod.cli._table_export import exported
-from dmod.cli._table_reader import read_matrix
+from dmod.cli._table_export import aligned, exported
+from dmod.cli._table_reader import print_notes, read_matrix
 from dmod.errors import InputError
 from dmod.runtime._files import write_atomically
 from dmod.stats._wishart import WishartLargestRoot
@@ -95,8 +94,7 @@ def _read(arguments: argparse.Namespace) -> dict[str, Any]:
 def _scale_in(path: str) -> list[Any]:
     """A matrix, or the eigenvalues if the file holds one row or one column."""
     sheet = read_matrix(path)
-    for note in sheet.notes:
-        print(f"dmod: note: {path}: {note}", file=sys.stderr)
+    print_notes(path, sheet.notes)
     rows = sheet.values
     return [entry for row in rows for entry in row] if 1 in (len(rows), len(rows[0])) else rows
 
@@ -155,8 +153,7 @@ def _formatted(law: WishartLargestRoot, rows: list[list[float]], format: str) ->
     table = [_COLUMNS, *([f"{value:.{_DIGITS}g}" for value in row] for row in rows)]
     if format == "csv":
         return "\n".join(",".join(row) for row in table)
-    widths = [max(map(len, column)) for column in zip(*table)]
-    return "\n".join("  ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip() for row in table)
+    return "\n".join(line.rstrip() for line in aligned(table, len(_COLUMNS)))
 
 
 def _plot_format(path: str) -> str:
