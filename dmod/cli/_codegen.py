@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from dmod.cli._common import FORMATS, emit, read_text, write
-from dmod.cli._integral import _form, configure_integral, pfaffian_of
+from dmod.cli._integral import configure_integral, read_form, read_integral
 from dmod.codegen._generate import LANGUAGES, generate
 from dmod.errors import InputError
 from dmod.euler import EulerIntegral
@@ -55,7 +55,8 @@ def run(arguments: argparse.Namespace) -> None:
 def _source(arguments: argparse.Namespace) -> Any:
     path = arguments.input[0]
     if len(arguments.input) > 1 or not (path == "-" or path.lower().endswith(".json")):
-        return pfaffian_of(arguments)
+        integral, problem = read_integral(arguments)
+        return integral.pfaffian(problem.get("basis"), problem.get("directions"))
     saved = from_json(read_text(path), "standard input" if path == "-" else path)
     is_integral = isinstance(saved, EulerIntegral)
     for option in ("over", "gamma", "c", *(() if is_integral else ("basis", "directions"))):
@@ -63,5 +64,5 @@ def _source(arguments: argparse.Namespace) -> Any:
             raise InputError(f"--{option} does not apply to a saved {type(saved).__name__}")
     if not is_integral:
         return saved
-    basis = arguments.basis and list(map(_form, arguments.basis))
+    basis = arguments.basis and list(map(read_form, arguments.basis))
     return saved.pfaffian(basis, arguments.directions and " ".join(arguments.directions))

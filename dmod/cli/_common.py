@@ -79,7 +79,12 @@ def write(text: str, arguments: argparse.Namespace) -> None:
     text = text if text.endswith("\n") else text + "\n"
     if arguments.output not in (None, "-"):
         write_atomically(arguments.output, text.encode())
-        return
+    else:
+        show(text)
+
+
+def show(text: str) -> None:
+    """Write to standard output, whatever its encoding."""
     try:
         sys.stdout.write(text)
     except UnicodeEncodeError:  # A legacy console cannot show a name such as α.

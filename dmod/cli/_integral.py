@@ -8,9 +8,9 @@ import sys
 from typing import Any
 
 from dmod.cli._common import is_problem_file, read_problem
-from dmod.connection import PfaffianSystem
 from dmod.errors import InputError
 from dmod.euler import EulerIntegral
+from dmod.exact._lists import expression_list
 
 KEYS = ("polynomials", "variables", "A", "k", "gamma", "c", "basis", "dual_basis", "directions")
 
@@ -44,7 +44,7 @@ def read_integral(arguments: argparse.Namespace) -> tuple[EulerIntegral, dict[st
             problem[key] = words[0] if len(words) == 1 else words
     for key in ("basis", "dual_basis"):
         if words := getattr(arguments, key, None):
-            problem[key] = list(map(_form, words))
+            problem[key] = list(map(read_form, words))
     gamma, c = problem.get("gamma"), problem.get("c")
     if "A" in problem:
         if "k" not in problem or problem.keys() & {"polynomials", "variables"}:
@@ -62,11 +62,6 @@ def read_integral(arguments: argparse.Namespace) -> tuple[EulerIntegral, dict[st
     return integral, problem
 
 
-def pfaffian_of(arguments: argparse.Namespace) -> PfaffianSystem:
-    integral, problem = read_integral(arguments)
-    return integral.pfaffian(problem.get("basis"), problem.get("directions"), getattr(arguments, "method", "auto"))
-
-
 def add_point_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--at", nargs="+", metavar="NAME=VALUE", help="exact numbers at a point, with no symbolic work")
 
@@ -79,8 +74,9 @@ def read_point(words: list[str]) -> dict[str, str]:
 
 
 def basis_line(basis: Any, title: str = "Basis") -> str:
-    return f"{title}: " + ", ".join(str(tuple(form) if isinstance(form, list) else form).strip() for form in basis)
+    forms = expression_list(basis, "the forms")
+    return f"{title}: " + ", ".join(str(tuple(form) if isinstance(form, list) else form).strip() for form in forms)
 
 
-def _form(word: str) -> Any:
+def read_form(word: str) -> Any:
     return re.findall(r"[^\s,()\[\]]+", word) if "," in word else word

@@ -18,7 +18,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     integral, problem = read_integral(arguments)
-    basis, dual_basis = problem.get("basis", integral.basis()), problem.get("dual_basis")
+    basis = problem["basis"] if "basis" in problem else integral.basis()
+    dual_basis = problem.get("dual_basis")
     if arguments.at:
         matrix = integral.intersection_matrix_at(read_point(arguments.at), basis, dual_basis)
     else:

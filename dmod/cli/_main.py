@@ -8,8 +8,9 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from importlib import import_module, metadata
-from typing import NoReturn
+from typing import Any, NoReturn
 
+from dmod.cli._common import show
 from dmod.errors import DmodError, InputError
 from dmod.runtime import options
 
@@ -54,6 +55,9 @@ def _protected(word: str) -> str:
 
 
 class _Parser(argparse.ArgumentParser):
+    def print_help(self, file: Any = None) -> None:
+        show(self.format_help())
+
     def error(self, message: str) -> NoReturn:
         if "required" in message and "COMMAND" not in message and "--" not in message:
             message += "; give them before the options, as an option takes all the words that follow it"

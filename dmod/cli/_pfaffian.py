@@ -20,13 +20,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     integral, problem = read_integral(arguments)
-    basis, directions = problem.get("basis", integral.basis()), integral._read_directions(problem.get("directions"))
+    directions = integral._read_directions(problem.get("directions"))
     if not directions:
         raise InputError("the coefficients hold no symbol, so there is no direction to differentiate in")
+    basis = problem["basis"] if "basis" in problem else integral.basis()
     if arguments.at:
         matrices = integral.pfaffian_at(read_point(arguments.at), basis)
         text = "\n".join(f"dF/d{name} = P F at this point, P =\n{matrices[name]}" for name in directions)
-        system = PfaffianSystem({name: matrices[name] for name in directions})
+        # Text alone can show the matrices at a complex point.
+        system = None if arguments.format == "text" else PfaffianSystem({name: matrices[name] for name in directions})
     else:
         system = integral.pfaffian(basis, directions, arguments.method)
         text = str(system) if arguments.format == "text" else ""

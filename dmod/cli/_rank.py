@@ -35,5 +35,7 @@ def _holds_operators(arguments: argparse.Namespace) -> bool:
     if is_problem_file(arguments.input):
         return "generators" in read_problem(arguments.input[0], list(dict.fromkeys(_integral.KEYS + _ideal.KEYS)))
     scope = Scope()
-    derivatives = {f"d{name}" for name in scope.names(" ".join(arguments.over or ()))}
+    # Other systems' spellings count too, so that they are corrected rather than taken for coefficients.
+    variables = scope.names(" ".join(arguments.over or ()))
+    derivatives = {prefix + name for name in variables for prefix in ("d", "D", "d_", "D_")}.difference(variables)
     return any(scope.expression(word).names & derivatives for word in arguments.input)

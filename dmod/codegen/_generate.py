@@ -11,7 +11,7 @@ from dmod.codegen._julia import julia_source
 from dmod.codegen._python import jax_source, numpy_source
 from dmod.codegen._routine import Routine
 from dmod.errors import InputError
-from dmod.exact._input import require_known
+from dmod.exact._input import choice
 from dmod.exact._text import abbreviated
 
 LANGUAGES: dict[str, Callable[[Routine], str]] = {
@@ -51,14 +51,7 @@ def generate(obj: Any, language: str, name: str = "pfaffian", arguments: Any = N
         out[1] = r1*r1*(z*(z + 3.0) + 1.0); /* M[0, 1] */
     }
     """
-    writer = LANGUAGES[chosen(language, list(LANGUAGES), "languages")]
+    writer = LANGUAGES[choice(language, list(LANGUAGES), "languages")]
     if not isinstance(complex, bool):
         raise InputError(f"complex must be True or False, not {abbreviated(complex)!r}")
     return writer(Routine.of(obj, name, arguments, complex))
-
-
-def chosen(word: Any, choices: list[str], what: str) -> str:
-    """One of the choices, in any case of letters."""
-    text = abbreviated(word).lower()
-    require_known([text], choices, what)
-    return text

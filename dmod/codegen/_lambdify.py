@@ -5,9 +5,10 @@ from __future__ import annotations
 from importlib.util import find_spec
 from typing import Any
 
-from dmod.codegen._generate import LANGUAGES, chosen
+from dmod.codegen._generate import LANGUAGES
 from dmod.codegen._routine import Routine
 from dmod.errors import InputError
+from dmod.exact._input import choice
 
 
 def lambdify(obj: Any, backend: str = "numpy", arguments: Any = None) -> NumericFunction:
@@ -29,7 +30,7 @@ def lambdify(obj: Any, backend: str = "numpy", arguments: Any = None) -> Numeric
     >>> P.rhs([0.5, 3], [1], [1, 1])
     array([7., 2.])
     """
-    backend = chosen(backend, ["numpy", "jax"], "backends")
+    backend = choice(backend, ["numpy", "jax"], "backends")
     if backend == "jax" and find_spec("jax") is None:
         raise InputError('the backend "jax" needs JAX: install dmod with the extra [jax]')
     routine = Routine.of(obj, "pfaffian", arguments, is_complex=False)

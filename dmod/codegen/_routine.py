@@ -31,7 +31,7 @@ class Routine(NamedTuple):
         shape: tuple[int, ...]
         if isinstance(source, PfaffianSystem):
             variables, shape = source._variable_names, (len(source._matrices), source.rank, source.rank)
-            entries = [entry for matrix in source._matrices.values() for entry in matrix._entries()]
+            entries = list(source._entries())
         elif isinstance(source, RationalMatrix):
             variables, shape, entries = (), source.shape, list(source._entries())
         else:

@@ -12,9 +12,9 @@ from dmod.connection._integrability import incompatible_pair
 from dmod.connection._local import residues_at
 from dmod.errors import InputError, NotIntegrableError, ResonanceError, SingularPointError
 from dmod.exact import _linear
-from dmod.exact._field import Field, natural_order
+from dmod.exact._field import Factor, Field, RationalFunction, natural_order
 from dmod.exact._input import Scope, as_rows, integer, is_sympy, read_all, require_known
-from dmod.exact._matrix import MAX_LATEX_TERMS, MAX_REPR_TERMS, RationalMatrix
+from dmod.exact._matrix import MAX_REPR_TERMS, RationalMatrix, suits_latex
 from dmod.exact._substitution import Substitution, vanishing_factor
 from dmod.exact._text import abbreviated
 
@@ -149,12 +149,16 @@ class PfaffianSystem:
                 "check that they follow the convention dF/dz = P F"
             )
 
+    def _entries(self) -> Iterator[RationalFunction]:
+        return (entry for matrix in self._matrices.values() for entry in matrix._entries())
+
+    def _poles(self) -> list[Factor]:
+        """The factors of all denominators, small ones first."""
+        return sorted({factor for entry in self._entries() for factor in entry.poles}, key=lambda factor: factor.key)
+
     def singular_locus(self) -> list[Any]:
         """The irreducible factors of the denominators that hold a variable, as SymPy polynomials."""
-        factors = {
-            factor for matrix in self._matrices.values() for entry in matrix._entries() for factor in entry.poles
-        }
-        poles = [self._field.polynomial(factor.polynomial) for factor in sorted(factors, key=lambda f: f.key)]
+        poles = [self._field.polynomial(factor.polynomial) for factor in self._poles()]
         return [pole.to_sympy() for pole in poles if pole.used_names() & self._matrices.keys()]
 
     def dual(self) -> PfaffianSystem:
@@ -163,6 +167,8 @@ class PfaffianSystem:
 
     def subs(self, mapping: Any) -> PfaffianSystem:
         """Give parameters any values, and variables numbers. A variable that is fixed leaves the system.
+
+        A parameter's value goes into the matrices as it is: if it holds a variable, no chain rule is applied.
 
         Raises:
             SingularPointError: The values lie on a pole. If parameters alone cause it, it is a ``ResonanceError`` too.
@@ -251,12 +257,12 @@ class PfaffianSystem:
     def residue(self, variable: Any, place: Any) -> RationalMatrix:
         """The coefficient of 1/(z - place) in the matrix of z.
 
-        The place may hold the other symbols. At ``sympy.oo`` it is the residue of P dz there, which is minus the
-        coefficient of 1/z, so that all residues add up to zero.
+        The place may hold the other symbols. At ``sympy.oo`` or "oo" it is the residue of P dz there, which is minus
+        the coefficient of 1/z, so that all residues add up to zero.
         """
         name = self._variable(variable)
         field, point = self._field, None
-        if not _is_infinite(place):
+        if not _is_infinite(place, field):
             field, (point,) = read_all([place], field)
             if name in point.used_names():
                 raise InputError(f"the place of a residue in {name} cannot depend on {name}")
@@ -272,7 +278,9 @@ class PfaffianSystem:
 
         name, component = self._variable(variable), integer(component, "the component")
         if not -self._rank <= component < self._rank:
-            raise InputError(f"a system of rank {self._rank} has no component {component}; they count from 0")
+            raise InputError(
+                f"a system of rank {self._rank} has no component {abbreviated(component)}; they count from 0"
+            )
         coefficients = scalar_equation(self._field, self._matrices[name]._rows, name, component)
         symbols = self._field.given(self._field.names)
         algebra = WeylAlgebra(symbols[: len(self._matrices)], symbols[len(self._matrices) :]).rational()
@@ -325,7 +333,7 @@ class PfaffianSystem:
     def _repr_latex_(self) -> str:
         import sympy
 
-        if self._size() > MAX_LATEX_TERMS or not self._matrices:
+        if not self._matrices or not suits_latex(self._entries()):
             return rf"$\text{{{self._summary().replace('_', ' ')}, of {self._size()} terms}}$"
         lines = (
             rf"\frac{{\partial F}}{{\partial {sympy.latex(self._field.symbol(name))}}} &= {matrix._latex_body()} F"
@@ -334,5 +342,7 @@ class PfaffianSystem:
         return r"$\displaystyle \begin{aligned}" + r" \\[2ex] ".join(lines) + r"\end{aligned}$"
 
 
-def _is_infinite(place: Any) -> bool:
+def _is_infinite(place: Any, field: Field) -> bool:
+    if isinstance(place, str):  # As a new symbol it would give a residue of 0.
+        return place.strip().lower() in ("oo", "inf", "infinity", "∞") and place.strip() not in field.index
     return bool(place.is_infinite) if is_sympy(place) else isinstance(place, float) and math.isinf(place)

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
+from flint import fmpz
+
 from dmod.errors import InputError
 from dmod.euler._integrand import Integrand
 from dmod.exact._input import as_rows, integer
+from dmod.exact._text import abbreviated
 
 
 def generic_polynomials(matrix: Any, k: Any) -> tuple[list[str], list[str]]:
@@ -15,7 +18,7 @@ def generic_polynomials(matrix: Any, k: Any) -> tuple[list[str], list[str]]:
     k = integer(k, "k")
     if not 0 < k < len(rows):
         raise InputError(
-            f"k counts the rows that mark blocks, so it lies between 1 and {len(rows) - 1}, and is not {k}"
+            f"k counts the rows that mark blocks, so it lies between 1 and {len(rows) - 1}, and is not {abbreviated(k)}"
         )
     variables = [f"x{i + 1}" for i in range(len(rows) - k)]
     blocks: list[list[str]] = [[] for _ in range(k)]
@@ -24,7 +27,9 @@ def generic_polynomials(matrix: Any, k: Any) -> tuple[list[str], list[str]]:
             raise InputError(
                 f"A is no Cayley matrix: column {j + 1} needs a single 1, and else 0, in its first {k} rows"
             )
-        blocks[column.index(1)].append("*".join([f"z{j + 1}", *(f"{x}**({e})" for x, e in zip(variables, column[k:]))]))
+        blocks[column.index(1)].append(
+            "*".join([f"z{j + 1}", *(f"{x}**({fmpz(e)})" for x, e in zip(variables, column[k:]))])
+        )
     return [" + ".join(terms) or "0" for terms in blocks], variables
 
 

@@ -12,16 +12,18 @@ from dmod.euler._cohomology import Cohomology
 from dmod.euler._forms import Form, read_basis, read_exponent, read_forms, shifted
 from dmod.euler._generic import cayley_matrix, generic_polynomials
 from dmod.euler._integrand import Integrand
+from dmod.euler._points import read_point
 from dmod.exact._complex import ComplexNumber
 from dmod.exact._field import Field, RationalFunction, natural_order
-from dmod.exact._input import Scope, require_known
-from dmod.exact._matrix import MAX_LATEX_TERMS, MatricesByName, RationalMatrix
+from dmod.exact._input import Scope, choice, require_known
+from dmod.exact._matrix import MatricesByName, RationalMatrix, suits_latex
 from dmod.exact._substitution import Substitution
 
 if TYPE_CHECKING:
     from dmod.gkz import GKZ
 
-_LINEAR = ("auto", "linear", "direct", "sampling")
+_REDUCTIONS = ("auto", "linear", "direct", "sampling", "groebner")
+_PAIRINGS = ("auto", "copairing", "direct", "sampling", "secondary")
 
 
 class EulerIntegral:
@@ -163,11 +165,7 @@ class EulerIntegral:
         return Cohomology(self._integrand, basis, self._labels)
 
     def _read_point(self, point: Any) -> dict[str, ComplexNumber]:
-        given, names = Scope().mapping(point, "the point"), self._integrand.field.names
-        require_known(given.keys() - self._fixed.keys(), names, "integral's directions and parameters")
-        if missing := [name for name in names if name not in given]:
-            raise InputError(f"a point gives a value to every symbol, and this one has none for {', '.join(missing)}")
-        values = {name: ComplexNumber.read(given[name], f"the value of {name}") for name in names}
+        values = read_point(self._integrand, point, self._fixed)
         if inexact := [name for name, value in values.items() if not value.is_exact]:
             raise InputError(f"the real and imaginary parts of {inexact[0]} must be rational; lambdify takes any value")
         return values
@@ -185,7 +183,7 @@ class EulerIntegral:
         >>> EulerIntegral(["1+x"], "x").reduce(["x", "1/(1+x)"], ["1"])
         RationalMatrix([['-c1/(c1 - g1 + 1)'], ['(-c1 + g1)/g1']])
         """
-        _require_method(method, (*_LINEAR, "groebner"))
+        method = choice(method, _REDUCTIONS, "methods")
         targets, basis = read_forms(self._integrand, forms, self._fixed), self._read_basis(basis)
         rows = self._cohomology(basis).coordinates([form.terms for form in targets], method)
         return RationalMatrix._of(self._integrand.field, rows, len(basis))
@@ -195,7 +193,7 @@ class EulerIntegral:
 
         A parameter in a form's coefficient moves with its exponent, if that is the only exponent to hold it.
         """
-        _require_method(method, (*_LINEAR, "groebner"))
+        method = choice(method, _REDUCTIONS, "methods")
         shift, basis = read_exponent(self._integrand, shift, "the shift"), self._read_basis(basis)
         rows = self._cohomology(basis).coordinates(shifted(self._integrand, basis, shift), method)
         return RationalMatrix._of(self._integrand.field, rows)
@@ -214,7 +212,7 @@ class EulerIntegral:
             NotABasisError: The forms are dependent, too few or too many.
             ResonanceError: The generic system has a pole at these exponents.
         """
-        _require_method(method, (*_LINEAR, "groebner"))
+        method = choice(method, _REDUCTIONS, "methods")
         directions, basis = self._read_directions(directions), self._read_basis(basis)
         field = self._integrand.field
         rows = self._cohomology(basis).connection(directions, method)
@@ -265,11 +263,11 @@ class EulerIntegral:
         >>> EulerIntegral(["1+x"], "x").intersection_matrix()
         RationalMatrix([['-g1/(c1*(c1 - g1))']])
         """
-        _require_method(method, ("auto", "copairing", "direct", "sampling", "secondary"))
+        method = choice(method, _PAIRINGS, "methods")
         return RationalMatrix._of(self._integrand.field, self._intersection(basis, dual_basis, method, None))
 
     def intersection_matrix_at(self, point: Any, basis: Any = None, dual_basis: Any = None) -> RationalMatrix:
-        """The exact ``intersection_matrix`` at a rational point, with no symbolic work."""
+        """The exact ``intersection_matrix`` at a rational point, with no symbolic work; SymPy's at a complex one."""
         point = self._read_point(point)
         return _numbers(self._intersection(basis, dual_basis, "auto", point), point)
 
@@ -311,7 +309,8 @@ class EulerIntegral:
     def _repr_latex_(self) -> str:
         from sympy import latex
 
-        if (size := sum(h.size() for h in self._integrand.polynomials)) > MAX_LATEX_TERMS:
+        if not suits_latex([*self._integrand.polynomials, *self._integrand.delta]):
+            size = sum(h.size() for h in self._integrand.polynomials)
             return rf"$\text{{Euler integral in {len(self.variables)} variables, of {size} terms}}$"
         factors = [rf"\left({latex(h)}\right)^{{{latex(-gamma)}}}" for h, gamma in zip(self.polynomials, self.gamma)]
         factors += [latex(x**c) for x, c in zip(self.variables, self.c) if c != 0]
@@ -327,7 +326,3 @@ def _numbers(rows: Any, point: Mapping[str, ComplexNumber]) -> Any:
     return sympy.ImmutableMatrix(
         [[e.to_sympy().subs(e.field.symbol(*e.field.names), sympy.I) for e in row] for row in rows]
     )
-
-
-def _require_method(method: Any, known: Sequence[str]) -> None:
-    require_known([str(method)], known, "methods")

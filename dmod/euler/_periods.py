@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from flint import fmpq, fmpq_mpoly_ctx
 
-from dmod.errors import InputError, LimitError, SingularPointError
+from dmod.errors import LimitError, SingularPointError
 from dmod.euler._forms import Form, read_forms
 from dmod.euler._periods_contiguity import Gaussian, NumericIntegrand
 from dmod.euler._periods_quadrature import integrate
 from dmod.euler._periods_zeros import require_no_zero
+from dmod.euler._points import read_point
 from dmod.exact._complex import ComplexNumber, in_gaussian_rationals
 from dmod.exact._field import RationalFunction
-from dmod.exact._input import Scope, require_known
 from dmod.exact._text import abbreviated
 
 if TYPE_CHECKING:
@@ -26,6 +26,8 @@ MAX_VARIABLES = 4
 
 _ROUNDING = 2e-15
 _TOLERATED_ERROR = 1e-9
+_NO_DIGIT = 0.1
+_FEW_STEPS = 10  # Up to here, an integral that cancels is more likely to be 0 than to be spoilt by its continuation.
 
 
 def periods(integral: EulerIntegral, point: Any, basis: Any) -> np.ndarray:
@@ -36,7 +38,7 @@ def periods(integral: EulerIntegral, point: Any, basis: Any) -> np.ndarray:
             f"periods integrates over at most {MAX_VARIABLES} variables, not {len(symbolic.variables)}; "
             "take starting values from GKZ.series"
         )
-    values = _read_point(integral, point)
+    values = read_point(symbolic, point, integral._fixed)
     forms = read_forms(symbolic, integral.basis() if basis is None else basis, integral._fixed)
     if not forms:
         return np.zeros(0)
@@ -51,21 +53,16 @@ def periods(integral: EulerIntegral, point: Any, basis: Any) -> np.ndarray:
     result, sizes = integrate(integrand, convergent)
     if not np.isfinite(result).all():
         raise LimitError("an integral is too large for a double; choose smaller exponents, or rescale the polynomials")
-    for form, value, error in zip(forms, result, _ROUNDING * sizes):
+    for form, continued, value, error in zip(forms, convergent, result, _ROUNDING * sizes):
+        if continued.steps > _FEW_STEPS and error > _NO_DIGIT * abs(value):
+            raise LimitError(
+                f"the integral of the form {form} is so far from converging that its continuation loses every digit; "
+                "take periods at milder exponents, and multiply by the matrix of contiguity"
+            )
         if error > _TOLERATED_ERROR * abs(value):
             message = f"the integral of the form {form} nearly cancels: it is {abs(value):.0e}, to within {error:.0e}"
             warnings.warn(message, RuntimeWarning, stacklevel=3)
     return result.real.copy() if integrand.is_real and all(value.is_real for value in values.values()) else result
-
-
-def _read_point(integral: EulerIntegral, point: Any) -> dict[str, ComplexNumber]:
-    given, names = Scope().mapping(point, "the point"), integral._integrand.field.names
-    require_known(
-        [name for name in given if name not in integral._fixed], names, "integral's directions and parameters"
-    )
-    if missing := [name for name in names if name not in given]:
-        raise InputError(f"a point gives a value to every symbol, and this one has none for {', '.join(missing)}")
-    return {name: ComplexNumber.read(given[name], f"the value of {name}") for name in names}
 
 
 def _terms(form: Form, values: Mapping[str, ComplexNumber]) -> dict[tuple[int, ...], Gaussian]:

@@ -28,6 +28,7 @@ from dmod.runtime._options import check_time
 _LEAST_POWER = fmpq(1, 16)  # Below it, Gauss-Jacobi weights lose digits.
 _MAX_TERMS = 50_000
 _MAX_STEPS = 2000
+_MAX_TERMS_OF_ALL_STEPS = 100_000
 
 
 @dataclass(frozen=True)
@@ -71,10 +72,11 @@ Laurent = dict[Vector, Gaussian]
 
 
 class RationalForm(NamedTuple):
-    """The form numerator / prod(h_l ** powers_l)."""
+    """The form numerator / prod(h_l ** powers_l), which so many integrations by parts have made."""
 
     numerator: Laurent
     powers: Vector
+    steps: int = 0
 
 
 class NumericIntegrand:
@@ -122,7 +124,7 @@ class NumericIntegrand:
 
     def continued(self, terms: Mapping[Vector, Gaussian], label: str) -> RationalForm:
         """A form whose integral converges, and continues that of this combination of the monomial forms."""
-        form = self._over_one_denominator(terms)
+        form, work = self._over_one_denominator(terms), 0
         for _ in range(_MAX_STEPS):
             check_time()
             if not form.numerator:
@@ -137,7 +139,8 @@ class NumericIntegrand:
             for other, a in powers.items():
                 if not a or (hides_poles and a.is_integer and a.real < 0):
                     raise self._pole(label, other)
-            if -powers[ray].real > _MAX_STEPS * self._greatest_gain(ray):
+            work += len(form.numerator)
+            if work > _MAX_TERMS_OF_ALL_STEPS or -powers[ray].real > _MAX_STEPS * self._greatest_gain(ray):
                 break
             form = self._by_parts(form, ray, orders[ray], powers[ray])
         raise LimitError(f"the integral of the form {label} is too far from converging; choose smaller exponents")
@@ -180,7 +183,7 @@ class NumericIntegrand:
         products = [[others, *(self.polynomials[l] for l in slopes)]]
         products += [[lowest, slopes[l], *(self.polynomials[j] for j in slopes if j != l)] for l in slopes]
         return RationalForm(
-            self._sum_of_products(products), tuple(m + (l in slopes) for l, m in enumerate(form.powers))
+            self._sum_of_products(products), tuple(m + (l in slopes) for l, m in enumerate(form.powers)), form.steps + 1
         )
 
     def _sum_of_products(self, products: list[list[Laurent]]) -> Laurent:

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any
+
+from flint import fmpq
 
 from dmod.connection._system import ParameterPoleError
-from dmod.errors import SingularPointError
+from dmod.errors import InputError, SingularPointError
 from dmod.euler._integrand import Integrand
 from dmod.euler._limits import Resolved, at_zero, pole_at
 from dmod.euler._plan import Plan
 from dmod.exact._complex import ComplexNumber
 from dmod.exact._field import Field, RationalFunction
+from dmod.exact._input import Scope, require_known
 from dmod.exact._linear import Matrix
 from dmod.exact._program import Program
 from dmod.exact._replay import evaluate
@@ -18,7 +22,26 @@ from dmod.exact._substitution import Substitution
 from dmod.exact._text import abbreviated
 from dmod.runtime._options import random_source
 
+_ROUNDING = fmpq(1, 10**6)  # A float, even a single one, may stand for a fixed 1/3.
 _UNNAMED_POLE = "a denominator vanishes at this point; choose a point off the singular locus"
+
+
+def read_point(integrand: Integrand, point: Any, fixed: Mapping[str, RationalFunction]) -> dict[str, ComplexNumber]:
+    """A value for each direction and parameter. The point may repeat what ``subs`` has ``fixed``."""
+    given, names = Scope().mapping(point, "the point"), integrand.field.names
+    require_known([name for name in given if name not in fixed], names, "integral's directions and parameters")
+    if missing := [name for name in names if name not in given]:
+        raise InputError(f"a point gives a value to every symbol, and this one has none for {', '.join(missing)}")
+    values = {name: ComplexNumber.read(value, f"the value of {name}") for name, value in given.items()}
+    for name, known in fixed.items():
+        if name in values and known.is_constant():
+            value, number = values[name], known.constant_value()
+            if abs(value.real - number) + abs(value.imag) > _ROUNDING * abs(number):
+                raise InputError(
+                    f"subs has fixed {name} = {abbreviated(known)}, but the point has {name} = {value}; "
+                    "leave it out, or use the integral before subs"
+                )
+    return {name: values[name] for name in names}
 
 
 def at_point(resolved: Resolved, values: Mapping[str, ComplexNumber]) -> Matrix:

@@ -378,6 +378,15 @@ class RationalFunction:
         return to_sympy(self)
 
 
+def common_poles(values: Iterable[RationalFunction]) -> Poles:
+    """The least common denominator, in factors."""
+    poles: Poles = {}
+    for value in values:
+        for factor, power in value.poles.items():
+            poles[factor] = max(power, poles.get(factor, 0))
+    return poles
+
+
 def _unpickle(field: Field, numerator: dict[Any, Any], poles: list[tuple[dict[Any, Any], int]]) -> RationalFunction:
     build = field.context.from_dict
     return RationalFunction(field, build(numerator), {field.irreducible(build(terms)): power for terms, power in poles})

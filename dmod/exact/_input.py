@@ -151,6 +151,13 @@ def require_known(given: Iterable[str], known: Sequence[str], what: str) -> None
             raise InputError(f"{name} is not one of the {what} ({', '.join(known) or 'there are none'}){guess}")
 
 
+def choice(word: Any, choices: Sequence[str], what: str) -> str:
+    """One of some lower-case words, given in any case of letters; ``what`` is their plural noun."""
+    text = abbreviated(word).lower()
+    require_known([text], choices, what)
+    return text
+
+
 def is_sympy(value: Any) -> bool:
     """Whether this is a SymPy object, found without importing SymPy."""
     return isinstance(value, getattr(sys.modules.get("sympy"), "Basic", ()))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from dmod.errors import InputError
@@ -11,9 +11,11 @@ from dmod.exact import _linear
 from dmod.exact._field import Field, RationalFunction
 from dmod.exact._input import Scope, as_rows, integer, read_all
 from dmod.exact._substitution import Substitution
+from dmod.exact._text import abbreviated, common_denominator
 
 MAX_LATEX_TERMS = 600
 MAX_REPR_TERMS = 2_000
+_MAX_LATEX_BITS = 10_000  # Python refuses to print an integer of 4,300 digits, and SymPy asks it to.
 
 
 class _OutOfRangeError(InputError, IndexError):
@@ -98,16 +100,22 @@ class RationalMatrix:
         """``M[i, j]`` is a SymPy expression; with a slice for either index, a submatrix."""
         if not isinstance(key, tuple) or len(key) != 2:
             raise InputError("index a matrix by row and column: M[i, j], or M[i, :] for a row")
-        for part, size in zip(key, self.shape):
-            if not isinstance(part, slice) and not -size <= integer(part, "an index") < size:
-                raise _OutOfRangeError(f"a matrix of shape {self.shape} has no entry at {key}; indices count from 0")
+        rows, columns = (self._indices(part, size) for part, size in zip(key, self.shape))
         if not any(isinstance(part, slice) for part in key):
-            return self._rows[integer(key[0], "an index")][integer(key[1], "an index")].to_sympy()
-        rows, columns = (
-            range(size)[part] if isinstance(part, slice) else [range(size)[integer(part, "an index")]]
-            for part, size in zip(key, self.shape)
-        )
+            return self._rows[rows[0]][columns[0]].to_sympy()
         return self._of(self._field, [[self._rows[i][j] for j in columns] for i in rows], len(columns))
+
+    def _indices(self, part: Any, size: int) -> Sequence[int]:
+        if isinstance(part, slice):
+            try:
+                return range(size)[part]
+            except (TypeError, ValueError):
+                raise InputError("a slice holds integers, and its step is not 0") from None
+        if not -size <= (index := integer(part, "an index")) < size:
+            raise _OutOfRangeError(
+                f"a matrix of shape {self.shape} has no entry at the index {abbreviated(index)}; indices count from 0"
+            )
+        return [index]
 
     def tolist(self) -> list[list[Any]]:
         """The rows, as lists of SymPy expressions."""
@@ -227,7 +235,8 @@ class RationalMatrix:
         return hash(self._rows)
 
     def _summary(self) -> str:
-        names = [name for name in self._field.names if name in self._used_names()]
+        used = self._used_names()
+        names = [name for name in self._field.names if name in used]
         holds = f" in {', '.join(names)}" if names else ""
         return f"{len(self._rows)} by {self._width} RationalMatrix{holds}, of {self._size()} terms"
 
@@ -253,7 +262,7 @@ class RationalMatrix:
 
         from dmod.exact._sympy import to_factored_sympy
 
-        if self._size() > MAX_LATEX_TERMS:
+        if not suits_latex(self._entries()):
             return r"\text{" + self._summary().replace("_", " ") + "}"
         rows = (" & ".join(r"\displaystyle " + sympy.latex(to_factored_sympy(e)) for e in row) for row in self._rows)
         return r"\begin{pmatrix}" + r" \\[2ex] ".join(rows) + r"\end{pmatrix}"
@@ -273,6 +282,20 @@ class MatricesByName(dict[Any, RationalMatrix]):
 
     def get(self, key: Any, default: Any = None) -> Any:
         return super().get(getattr(key, "name", key), default)
+
+
+def suits_latex(values: Iterable[RationalFunction]) -> bool:
+    """Whether these have few enough terms, and short enough numbers, to be shown in full."""
+    terms = 0
+    for value in values:
+        terms += max(value.size(), 1)
+        if terms > MAX_LATEX_TERMS:
+            return False
+        scale = common_denominator(value.numerator)
+        numbers = [scale, *(value.numerator * scale).coeffs(), *(c for f in value.poles for c in f.polynomial.coeffs())]
+        if max(number.height_bits() for number in numbers) > _MAX_LATEX_BITS:
+            return False
+    return True
 
 
 def _is_matrix(value: Any) -> bool:

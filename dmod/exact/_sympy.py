@@ -14,6 +14,7 @@ from dmod.exact._parser import MAX_NESTING, Tree, decimal_value
 from dmod.exact._text import abbreviated, common_denominator
 
 _DOUBLE_BITS = 53
+_MAX_DEGREE_TO_FACTOR = 60  # The factors of x**9999 - 1 are slow to find, and far longer than it.
 
 
 def tree_of(expression: Any, name_of: Callable[[Any], str]) -> tuple[Tree, set[str]]:
@@ -62,7 +63,7 @@ def polynomial_to_sympy(polynomial: Any, field: Field) -> Any:
 
 def to_factored_sympy(value: RationalFunction) -> Any:
     """With the numerator in factors too, for display."""
-    if len(value.numerator) < 2:
+    if len(value.numerator) < 2 or value.numerator.total_degree() > _MAX_DEGREE_TO_FACTOR:
         return to_sympy(value)
     unit, factors = value.field.factorise(value.numerator)
     powers = sorted((factors | {f: -power for f, power in value.poles.items()}).items(), key=lambda item: item[0].key)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from dmod.errors import InputError
-from dmod.exact._input import require_known
+from dmod.exact._input import choice
 from dmod.exact._text import abbreviated
 from dmod.formats import _4ti2
 from dmod.formats._dialects import DIALECTS
@@ -71,7 +71,7 @@ def dumps(obj: Any, format: str = "json") -> str:
     D = (frac(QQ[a]))[x, dx, WeylAlgebra => {x => dx}];
     P = x*dx + (-a + 1)
     """
-    format = _format(format)
+    format = choice(format, _FORMATS, "formats")
     if format == "json":
         return to_json(obj)
     if format == "4ti2":
@@ -98,7 +98,7 @@ def loads(text: str, format: str = "json", algebra: WeylAlgebra | None = None) -
     >>> dmod.loads("Dx*x + 2y4", "singular", D), dmod.loads("Dx*x", "maple", D)
     (2*y**4 + x*dx + 1, x*dx)
     """
-    format = _format(format)
+    format = choice(format, _FORMATS, "formats")
     if algebra is not None and not isinstance(algebra, WeylAlgebra):
         raise InputError(f"algebra must be a WeylAlgebra, not {abbreviated(algebra)!r}")
     if format == "json" and isinstance(text, str | bytes):
@@ -109,12 +109,6 @@ def loads(text: str, format: str = "json", algebra: WeylAlgebra | None = None) -
         raise InputError("LaTeX is written but not read; use the format json to keep an object")
     text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     return _4ti2.read(text) if format == "4ti2" else read(text, DIALECTS[format], algebra)
-
-
-def _format(format: Any) -> str:
-    name = abbreviated(format).lower()
-    require_known([name], _FORMATS, "formats")
-    return name
 
 
 def _path(path: Any) -> str:

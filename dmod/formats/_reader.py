@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from dmod.connection import PfaffianSystem
-from dmod.errors import InputError
+from dmod.errors import InputError, LimitError
 from dmod.euler import EulerIntegral
 from dmod.exact import RationalMatrix
 from dmod.exact._evaluate import Evaluator
@@ -25,6 +25,7 @@ from dmod.holonomic import Ideal
 from dmod.weyl import Operator, WeylAlgebra
 from dmod.weyl._symbols import SymbolEvaluator, terms_of
 
+_MAX_DECLARED_ENTRIES = 250_000
 _IDLE = re.compile(r"(?:LIB|setring|needsPackage|loadPackage|use|option|with|load)\b.*|quit|exit|end", re.DOTALL)
 _ASSIGNMENT = re.compile(r"(?:(poly|number|ideal|list|int|bigint|string|def)\s+)?(\w+)\s*:?=(?![=>])\s*")
 _SINGULAR_MATRIX = re.compile(r"matrix\s+(\w+)\s*\[\s*([0-9]{1,9})\s*\]\s*\[\s*([0-9]{1,9})\s*\]\s*(?:=|\Z)")
@@ -72,6 +73,8 @@ def _script(lines: list[str], dialect: Dialect) -> tuple[_rings.Ring | None, lis
     ring: _rings.Ring | None = None
     values: list[Any] = []
     entries: dict[str, dict[tuple[int, int], str]] = {}  # what Singular assigns or prints entry by entry
+    shapes: dict[str, tuple[int, int]] = {}  # of the matrices that were declared without entries
+    filled: dict[str, _Group] = {}  # and the matrices that were declared with them
     for line in lines:
         if _IDLE.fullmatch(line):
             continue
@@ -80,17 +83,27 @@ def _script(lines: list[str], dialect: Dialect) -> tuple[_rings.Ring | None, lis
         elif dialect is not SINGULAR:
             values.append(_assigned(line, dialect))
         elif match := _SINGULAR_MATRIX.match(line):
+            name, shape = match[1], (int(match[2]), int(match[3]))
             if line[match.end() :].strip():
-                values.append(_shaped(items(line[match.end() :]), int(match[2]), int(match[3])))
+                filled[name] = _shaped(items(line[match.end() :]), *shape)
+                values.append(filled[name])
+            else:
+                shapes[name] = shape
+                filled.pop(name, None)
         elif match := _SINGULAR_ENTRY.match(line):
             entries.setdefault(match[1], {})[int(match[2]), int(match[3] or 0)] = line[match.end() :]
         elif ring and (match := re.fullmatch(r"def\s+\w+\s*=\s*nc_algebra\(\s*1\s*,\s*(\w+)\s*\)", line)):
             ring = _rings.with_relations(ring, entries.pop(match[1], {}))
         else:
             values.append(_assigned(line, dialect))
-    for table in entries.values():
-        texts, (height, width) = [table[place] for place in sorted(table)], max(table)
-        values.append(_shaped(texts, height, width) if width else _Group("ideal", texts))
+    for name, table in entries.items():
+        if name in filled:
+            _set_entries(filled[name], table)
+        elif name in shapes:
+            values.append(_set_entries(_zeros(*shapes[name]), table))
+        else:
+            texts, (height, width) = [table[place] for place in sorted(table)], max(table)
+            values.append(_shaped(texts, height, width) if width else _Group("ideal", texts))
     return ring, values
 
 
@@ -138,6 +151,22 @@ def _shaped(entries: list[Any], height: int, width: int) -> _Group:
     if len(entries) != height * width or not entries:
         raise InputError(f"a {height} by {width} matrix is given with {len(entries)} entries")
     return _Group("matrix", [_Group("list", entries[i * width : (i + 1) * width]) for i in range(height)])
+
+
+def _zeros(height: int, width: int) -> _Group:
+    if height * width > _MAX_DECLARED_ENTRIES:
+        raise LimitError(f"a matrix that is given entry by entry may have {_MAX_DECLARED_ENTRIES} entries")
+    return _shaped(["0"] * (height * width), height, width)
+
+
+def _set_entries(matrix: _Group, table: dict[tuple[int, int], str]) -> _Group:
+    """Assign to places that are counted from 1."""
+    height, width = len(matrix.items), len(matrix.items[0].items)
+    for (i, j), text in table.items():
+        if not (1 <= i <= height and 1 <= j <= width):
+            raise InputError(f"a {height} by {width} matrix has no entry [{i}, {j}]")
+        matrix.items[i - 1].items[j - 1] = text
+    return matrix
 
 
 def _texts(value: Any) -> Iterator[str]:

@@ -43,7 +43,9 @@ def scalar(value: Any) -> Any:
     """The RationalFunction of a number or a SymPy expression. A string is refused: it may be a misplaced argument."""
     if is_sympy(value) or hasattr(value, "real") or hasattr(value, "numerator"):
         return read_all([value])[1][0]
-    found = "a mapping" if isinstance(value, Mapping) else f"{type(value).__name__} {abbreviated(value, 40)!r}"
+    if isinstance(value, Mapping):
+        raise InputError("a mapping is not written; pass one of its values, or them all as list(mapping.values())")
+    found = f"{type(value).__name__} {abbreviated(value, 40)!r}"
     raise InputError(
         f"expected an operator, ideal, integral, matrix, system, number or polynomial, or a list of them, not {found}"
     )

@@ -183,15 +183,7 @@ class _Macaulay2(_Script):
         if isinstance(value, Ideal):
             generators = _joined(map(self.expression, value.generators)) or self.promoted("0")
             return [f"{self.renaming.fresh('J')} = ideal({generators})"]
-        stem = (
-            "P"
-            if isinstance(value, Operator)
-            else "M"
-            if isinstance(value, RationalMatrix)
-            else "L"
-            if isinstance(value, list)
-            else "f"
-        )
+        stem = {Operator: "P", RationalMatrix: "M", list: "L"}.get(type(value), "f")
         return [f"{self.renaming.fresh(stem)} = {self.expression(value)}"]
 
     def operator(self, operator: Operator) -> str:
@@ -236,13 +228,8 @@ class _Singular(_Script):
             return [self.named_matrix("M", value)]
         if isinstance(value, Ideal):
             return [f"ideal {self.renaming.fresh('J')} = {_joined(map(self.expression, value.generators)) or 0};"]
-        kind, stem = (
-            ("list", "L")
-            if isinstance(value, list)
-            else ("string", "f")
-            if isinstance(value, float)
-            else ("poly", "P" if self.algebra else "f")
-        )
+        polynomial = "poly", "P" if self.algebra else "f"
+        kind, stem = {list: ("list", "L"), float: ("string", "f")}.get(type(value), polynomial)
         return [f"{kind} {self.renaming.fresh(stem)} = {self.expression(value)};"]
 
     def matrix(self, matrix: RationalMatrix) -> str:

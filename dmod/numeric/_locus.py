@@ -15,17 +15,12 @@ from dmod.exact._text import abbreviated
 from dmod.numeric._problem import Point
 
 
-def poles_of(system: PfaffianSystem) -> list[Factor]:
-    factors = {factor for matrix in system._matrices.values() for entry in matrix._entries() for factor in entry.poles}
-    return sorted(factors, key=lambda factor: factor.key)
-
-
 def require_regular(system: PfaffianSystem, start: Point, end: Point, number: int) -> None:
     """Raise SingularPointError at the first zero of a pole on segment ``number``, among the poles with exact data."""
     t, i = (context := fmpq_mpoly_ctx.get(("t", "i"), "lex")).gens()
     line = [a.real + a.imag * i + t * (b.real - a.real + (b.imag - a.imag) * i) for a, b in zip(start, end)]
     zeros = []
-    for factor in poles_of(system):
+    for factor in system._poles():
         if has_exact_data(factor, start, end):
             real, imag = map(_univariate, in_gaussian_rationals(factor.polynomial.compose(*line, ctx=context)))
             zeros += [(zero, factor) for zero in _zeros_in_unit_interval(real.gcd(imag))]

@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 from flint import acb, acb_poly, arb, ctx, fmpq
 
 from dmod.connection import PfaffianSystem
-from dmod.exact._field import Factor
-from dmod.numeric._locus import has_exact_data, poles_of, singular_point
+from dmod.exact._field import common_poles
+from dmod.numeric._locus import has_exact_data, singular_point
 from dmod.numeric._problem import Point
 from dmod.runtime._options import check_time
 
@@ -54,7 +54,7 @@ class Segment:
         self._velocity = [_difference(a, b) if moves else acb(0) for a, b, moves in zip(start, end, moving)]
         self._line = [acb_poly([a.ball(), speed]) for a, speed in zip(start, self._velocity)]
         self._monomials: dict[tuple[int, ...], Any] = {}
-        self._poles = poles_of(system)
+        self._poles = system._poles()
         self._factors = [self._restricted(factor.polynomial) for factor in self._poles]
         self.intervals = list(self._cut())
         self._entries = list(self._combined([i for i, moves in enumerate(moving) if moves]))
@@ -94,9 +94,7 @@ class Segment:
             check_time()
             for column in range(self._system.rank):
                 terms = [(self._velocity[i], entry) for i in moving if (entry := matrices[i]._rows[row][column])]
-                poles: dict[Factor, int] = {}
-                for _, entry in terms:
-                    poles |= {factor: max(power, poles.get(factor, 0)) for factor, power in entry.poles.items()}
+                poles = common_poles(entry for _, entry in terms)
                 numerator = acb_poly([])
                 for speed, entry in terms:
                     term = self._restricted(entry.numerator) * speed

@@ -1,3 +1,5 @@
+import io
+
 import pytest
 
 import dmod
@@ -74,3 +76,26 @@ def test_bad_commands(words, capsys):
     status, out, err = run(capsys, *words)
     assert (status, out) == (2, "")
     assert "error" in err
+
+
+def test_help_on_a_console_without_umlauts(monkeypatch):
+    monkeypatch.setattr("sys.stdout", console := io.TextIOWrapper(io.BytesIO(), "ascii"))
+    assert main(["--help"]) == 0
+    assert b"bner basis" in console.buffer.getvalue()
+
+
+def test_another_systems_derivative_is_no_coefficient(capsys):
+    status, out, err = run(capsys, "rank", "Dx", "Dy-1", "--over", "x", "y")
+    assert (status, out) == (2, "")
+    assert "dx, dy" in err
+
+
+def test_a_basis_in_one_string_is_echoed_by_forms(tmp_path, capsys):
+    (path := tmp_path / "p.toml").write_text('polynomials = ["1+x", "1+z*x"]\nvariables = "x"\nbasis = "1, 1/(1+x)"')
+    assert run(capsys, "pfaffian", path)[1].startswith("Basis: 1, 1/(1+x)\n")
+
+
+def test_pfaffian_at_a_complex_point(capsys):
+    status, out, _ = run(capsys, "pfaffian", "1+z*x", "--over", "x", "--at", "z=2j", "g1=1/3", "c1=1/5")
+    assert status == 0
+    assert "I/10" in out  # -c1/z

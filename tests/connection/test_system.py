@@ -85,3 +85,25 @@ def test_parameters_keep_their_order():
 def test_errors(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+def test_infinity_may_be_written_as_text():
+    assert GAUSS.residue("z", "oo") == GAUSS.residue("z", sympy.oo) != RationalMatrix([[0, 0], [0, 0]])
+    assert PfaffianSystem({"z": [["3/(z - inf)"]]}).residue("z", "inf") == RationalMatrix([[3]])
+
+
+@pytest.mark.parametrize("entry", ["10**5000", "z/10**5000", "1/(z + 10**5000)", "z/3**5000 + 1/(z*7**3000)"])
+def test_long_numbers_are_summarised_in_latex(entry):
+    assert "terms" in RationalMatrix([[entry]])._repr_latex_()
+    assert "terms" in PfaffianSystem({"z": [[entry]]})._repr_latex_()
+
+
+@pytest.mark.parametrize("key", [(10**5000, 0), (slice("a", None), 0), (0, slice(None, None, 0))], ids=range(3))
+def test_bad_indices(key):
+    with pytest.raises(InputError):
+        GAUSS["z"][key]
+
+
+def test_a_long_component_is_refused():
+    with pytest.raises(InputError, match="no component"):
+        GAUSS.operator("z", 10**5000)

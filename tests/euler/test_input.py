@@ -82,3 +82,21 @@ def test_pickle_and_repr():
 def test_time_limit():
     with pytest.raises(TimeLimitError), options(time_limit=0):
         integral_of("double-box").pfaffian()
+
+
+def test_long_numbers():
+    with pytest.raises(InputError, match="k counts"):
+        EulerIntegral.from_matrix([[1, 1], [0, 1]], 10**5000)
+    with pytest.raises(LimitError):
+        EulerIntegral.from_matrix([[1, 1], [0, 10**5000]], 1)
+    with pytest.raises(InputError, match="methods"):
+        GAUSS.pfaffian(method=10**5000)
+    assert "Euler integral" in EulerIntegral(["1+x"], "x", 10**5000)._repr_latex_()
+
+
+@pytest.mark.parametrize("method", ["pfaffian_at", "intersection_matrix_at", "periods"])
+def test_a_point_may_repeat_a_fixed_value_but_not_change_it(method):
+    at, point = getattr(GAUSS.subs({"c1": "1/3"}), method), {"z": 2, "g1": "2/5", "g2": "3/7"}
+    assert str(at(point | {"c1": 1 / 3})) == str(at(point))
+    with pytest.raises(InputError, match="fixed c1 = 1/3"):
+        at(point | {"c1": "1/5"})

@@ -151,3 +151,12 @@ def test_cancellation_is_announced():
 def test_bad_points(integral, point, error, message):
     with pytest.raises(error, match=message):
         integral.periods(point, ["1"])
+
+
+def test_a_continuation_that_loses_every_digit_is_refused():
+    point = {"z": 2, "g1": 0.7, "g2": 0.6}
+    assert GAUSS.periods(point | {"c1": 20.5}, ["1"])[0] == pytest.approx(gauss(2, 0.7, 0.6, 20.5), rel=1e-9)
+    with pytest.raises(dmod.LimitError, match="loses every digit"):
+        GAUSS.periods(point | {"c1": 100.5}, ["1"])
+    with pytest.raises(dmod.LimitError, match="too far from converging"):
+        GAUSS.periods(point | {"c1": 1900.5}, ["1"])

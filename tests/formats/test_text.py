@@ -190,3 +190,18 @@ def test_bad_text(format, text, message):
 def test_what_a_format_cannot_hold(value, format, message):
     with pytest.raises(dmod.InputError, match=message):
         dumps(value, format)
+
+
+def test_singular_fills_a_declared_matrix_entry_by_entry():
+    assert loads("matrix M[2][2]; M[1,1] = a; M[1,2] = 3;", "singular") == RationalMatrix([["a", 3], [0, 0]])
+    assert loads("matrix M[2][2] = 1, 2, 3, 4; M[2,1] = a;", "singular") == RationalMatrix([[1, 2], ["a", 4]])
+    with pytest.raises(dmod.InputError, match="no entry"):
+        loads("matrix M[2][2]; M[3,1] = a;", "singular")
+
+
+@pytest.mark.parametrize("format", ["json", "maple"])
+def test_matrices_by_name_come_with_advice(format):
+    matrices = dmod.EulerIntegral(["1+z*x"], "x").pfaffian_at({"z": 2, "g1": "1/3", "c1": "1/5"})
+    with pytest.raises(dmod.InputError, match=r"list\(mapping.values"):
+        dumps(matrices, format)
+    assert loads(dumps(list(matrices.values()), format), format) == [matrices["z"]]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from dmod.exact._evaluate import polynomial_size
-from dmod.exact._field import Factor, Field, Poles, RationalFunction
+from dmod.exact._field import Factor, Field, Poles, RationalFunction, common_poles
 from dmod.exact._substitution import Substitution
 from dmod.runtime._options import check_time
 
@@ -54,7 +54,7 @@ class Connection(NamedTuple):
 
     def poles(self) -> Poles:
         """The least common denominator, less the factors that hold no variable, in a fixed order."""
-        poles = common_denominator(self._distinct())
+        poles = common_poles(self._distinct())
         places = [self.field.index[name] for name in self.matrices]
         moving = [factor for factor in poles if any(factor.polynomial.degrees()[i] > 0 for i in places)]
         return {factor: poles[factor] for factor in sorted(moving, key=lambda factor: factor.key)}
@@ -137,7 +137,7 @@ class Connection(NamedTuple):
 
         equation = Cleared([], {})
         for i, row in enumerate(rows_of(self.matrices[self.line], self.size)):
-            poles = {f: e for f, e in common_denominator(row.values()).items() if f in moving} if by_row else moving
+            poles = {f: e for f, e in common_poles(row.values()).items() if f in moving} if by_row else moving
             equation.q.append(times(field.one, poles))
             equation.M.update({(i, j): times(entry, poles) for j, entry in row.items()})
         return equation
@@ -178,14 +178,6 @@ def product(field: Field, valuations: Valuations) -> RationalFunction:
         if power > 1 and len(factor.polynomial) > 1:
             polynomial_size(factor.polynomial).power(power).require()
     return field.fraction(field.expand(zeros), {f: -valuation for f, valuation in valuations.items() if valuation < 0})
-
-
-def common_denominator(values: Iterable[RationalFunction]) -> Poles:
-    poles: Poles = {}
-    for value in values:
-        for factor, power in value.poles.items():
-            poles[factor] = max(power, poles.get(factor, 0))
-    return poles
 
 
 def _coefficients(field: Field, numerator: Any, poles: Poles) -> Vector:

@@ -6,8 +6,8 @@ from math import gcd, lcm
 
 from flint import fmpq
 
-from dmod.connection._rational._connection import Connection, Vector, common_denominator, product
-from dmod.exact._field import Field, RationalFunction
+from dmod.connection._rational._connection import Connection, Vector, product
+from dmod.exact._field import Field, RationalFunction, common_poles
 from dmod.runtime._options import check_time
 
 Pivot = tuple[int, tuple[int, ...]]  # an entry, and the exponent of a monomial in the variables
@@ -61,7 +61,7 @@ def canonical_basis(connection: Connection, vectors: list[Vector]) -> list[Vecto
 def _primitive(field: Field, vector: Vector) -> Vector:
     """The multiple with coprime integers, the first of them positive; in a short vector, with no denominator."""
     if len(vector) < _LONG:
-        denominator = product(field, common_denominator(vector))
+        denominator = product(field, common_poles(vector))
         vector = [entry * denominator for entry in vector]
     numbers = [c for entry in vector for c in entry.numerator.coeffs()]
     scale = fmpq(lcm(*(int(c.q) for c in numbers)), gcd(*(int(c.p) for c in numbers)))
