@@ -16,6 +16,8 @@ def generic_polynomials(matrix: Any, k: Any) -> tuple[list[str], list[str]]:
     """The polynomials and the variables of a Cayley matrix with k blocks."""
     rows = [[integer(entry, "each entry of A") for entry in row] for row in as_rows(matrix, "A")]
     k = integer(k, "k")
+    if len(rows) < 2:
+        raise InputError("a Cayley matrix needs a row that marks a block, and a row for a variable")
     if not 0 < k < len(rows):
         raise InputError(
             f"k counts the rows that mark blocks, so it lies between 1 and {len(rows) - 1}, and is not {abbreviated(k)}"

@@ -12,7 +12,11 @@ from dmod.exact._text import abbreviated
 from dmod.formats._dialects import ASIR, MACAULAY2, MAPLE, MATHEMATICA, SINGULAR, Dialect
 
 _IMAGINARY_UNIT = {MATHEMATICA: "I", MAPLE: "I", MACAULAY2: "ii"}
-_TOKEN = re.compile(rf"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:\*\^[+-]?[0-9]+)?|{NAME.pattern}|\*\*|\S")
+_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
+_TOKENS = {
+    dialect: re.compile(rf"{_NUMBER}(?:{exponent}[+-]?[0-9]+)?|{NAME.pattern}|\*\*|\S")
+    for dialect, exponent in ((MATHEMATICA, r"\*\^"), (MACAULAY2, "[eE]"))
+}
 _SHORT_MONOMIAL = re.compile(r"(?<![\w.])([0-9]+(?:/[0-9]+)?)?([A-Za-z]\w*)")
 _GREEK_VARIANTS = {"Lambda": "Lamda"}
 
@@ -71,10 +75,11 @@ def _with_products(text: str, dialect: Dialect) -> str:
     """Write the products that are meant by putting two factors side by side."""
     if dialect is MACAULAY2:
         text = re.sub(r"(?<![\w.])([0-9]+)_[A-Z]\w*", r"\1", text)  # 1_D is the 1 of the ring D.
+        text = re.sub(rf"(?<![\w.])({_NUMBER})p[0-9]+(?=[eE][+-]?[0-9]|\b)", r"\1", text)  # 1.5p53 has 53 bits.
         if re.search(r"/\s*[0-9]+\s*[A-Za-z(]", text):
             raise InputError("a quotient such as 1/2x is ambiguous; write (1/2)*x or 1/(2*x)")
     tokens = [""]
-    for token in _TOKEN.findall(text):
+    for token in _TOKENS[dialect].findall(text):
         if token == "**":
             raise InputError(f"** is no power in {dialect.name}; write ^ for a power and * for a product")
         last = tokens[-1]

@@ -26,7 +26,9 @@ from dmod.weyl import Operator, WeylAlgebra
 from dmod.weyl._symbols import SymbolEvaluator, terms_of
 
 _MAX_DECLARED_ENTRIES = 250_000
-_IDLE = re.compile(r"(?:LIB|setring|needsPackage|loadPackage|use|option|with|load)\b.*|quit|exit|end", re.DOTALL)
+_IDLE = re.compile(
+    r"(?:LIB|setring|needsPackage|loadPackage|use|option|with|load)\b(?!\s*[-+*/^=]).*|quit|exit|end", re.DOTALL
+)
 _ASSIGNMENT = re.compile(r"(?:(poly|number|ideal|list|int|bigint|string|def)\s+)?(\w+)\s*:?=(?![=>])\s*")
 _SINGULAR_MATRIX = re.compile(r"matrix\s+(\w+)\s*\[\s*([0-9]{1,9})\s*\]\s*\[\s*([0-9]{1,9})\s*\]\s*(?:=|\Z)")
 _SINGULAR_ENTRY = re.compile(r"(\w+)\[\s*([0-9]{1,9})\s*(?:,\s*([0-9]{1,9})\s*)?\]\s*=\s*")

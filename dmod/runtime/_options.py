@@ -6,8 +6,9 @@ import math
 import numbers
 import os
 import random
+import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -82,13 +83,14 @@ def options(
     outer = _SETTINGS.get()
     changes: dict[str, Any] = {}
     if progress is not None:
-        _require(progress in (True, False), "progress", "True or False", progress)
+        _require(isinstance(progress, Hashable) and progress in (True, False), "progress", "True or False", progress)
         changes["progress"] = bool(progress)
     if time_limit is not None:
         _require(isinstance(time_limit, numbers.Real) and time_limit >= 0, "time_limit", "seconds, >= 0", time_limit)
-        deadline = time.monotonic() + float(time_limit)
+        seconds = float(min(time_limit, sys.float_info.max))
+        deadline = time.monotonic() + seconds
         if deadline < outer.deadline:
-            changes.update(time_limit=float(time_limit), deadline=deadline)
+            changes.update(time_limit=seconds, deadline=deadline)
     if workers is not None:
         _require(isinstance(workers, numbers.Integral) and workers >= 1, "workers", "an integer >= 1", workers)
         changes.update(workers=int(workers), executor=None)
@@ -117,4 +119,5 @@ def replace_settings(new: Settings) -> Iterator[None]:
 
 def _require(holds: bool, name: str, expected: str, value: object) -> None:
     if not holds:
-        raise InputError(f"the option {name} must be {expected}, not {value!r}")
+        is_too_long = isinstance(value, int) and value.bit_length() > 1000  # Python may refuse to print it.
+        raise InputError(f"the option {name} must be {expected}" + ("" if is_too_long else f", not {value!r}"))

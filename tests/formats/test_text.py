@@ -205,3 +205,12 @@ def test_matrices_by_name_come_with_advice(format):
     with pytest.raises(dmod.InputError, match=r"list\(mapping.values"):
         dumps(matrices, format)
     assert loads(dumps(list(matrices.values()), format), format) == [matrices["z"]]
+
+
+@pytest.mark.parametrize("number", ["1.5e-3", "15E-4", ".15p53e-2", ".0015p53"])
+def test_macaulay2s_decimals_are_no_products(number):
+    assert loads(f"matrix{{{{{number}, 2e}}}}", "macaulay2") == RationalMatrix([["3/2000", "2*e"]])
+
+
+def test_a_symbol_may_have_the_name_of_a_command():
+    assert loads("with(Ore_algebra): load*x + 1", "maple") == sympy.sympify("load*x + 1")

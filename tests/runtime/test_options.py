@@ -61,3 +61,10 @@ str(E.pfaffian(["1", "y", "y**2", "x*y"])), str(E.intersection_matrix())
 print(sorted({"sympy", "numpy", "scipy", "numba", "networkx"} & set(sys.modules)))
 """
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "[]\n"
+
+
+def test_extreme_values():
+    with dmod.options(time_limit=10**400):
+        assert dmod.RationalMatrix([["a"]]).inv() == dmod.RationalMatrix([["1/a"]])
+    with pytest.raises(dmod.InputError, match="workers"), dmod.options(workers=-(10**5000)):
+        pass
