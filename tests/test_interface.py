@@ -104,3 +104,23 @@ BAD_CALLS = {
 def test_bad_input_gives_an_input_error(message):
     with pytest.raises(dmod.InputError, match=message):
         BAD_CALLS[message]()
+
+
+def test_a_polynomials_variable_must_commute():
+    with pytest.raises(dmod.InputError, match="commutes"):
+        dmod.bernstein_sato("x", s=sympy.Symbol("n", commutative=False))
+
+
+def test_an_operator_with_a_huge_number_is_summarised():
+    assert "1 terms" in dmod.WeylAlgebra("x")("10**5000*dx")._repr_latex_()
+
+
+@pytest.mark.parametrize(
+    "law", [lambda: dmod.stats.TwoWayTable([20, 30], [25, 25]), lambda: dmod.stats.WishartLargestRoot(3, [1, 2])]
+)
+def test_samples_follow_numpys_global_seed(law):
+    def draw(seed):
+        np.random.seed(seed)
+        return law().rvs(20).tolist()
+
+    assert draw(1) == draw(1) != draw(2)

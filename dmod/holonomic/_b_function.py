@@ -84,4 +84,6 @@ def polynomial_in(s: Any, coefficients: Sequence[Any], algebra: WeylAlgebra) -> 
         raise InputError(f"{name} is a parameter here; give the polynomial's variable another name with s=")
     values = [algebra._function(c).to_sympy() for c in reversed(coefficients)]
     symbol = Field([name], scope.symbols).symbol(name)
+    if not symbol.is_commutative:
+        raise InputError(f"{name} is the variable of a polynomial, so give a Symbol that commutes")
     return sympy.Poly(values, symbol, domain=sympy.QQ if all(value.is_Rational for value in values) else None)

@@ -21,7 +21,7 @@ def axes_of(size: Any) -> tuple[Any, ...]:
 
 
 def generator_of(random_state: Any) -> np.random.Generator:
-    """The Generator of a seed, or a Generator itself. None takes fresh entropy."""
+    """The Generator of a seed, or a Generator itself."""
     try:
         return np.random.default_rng(random_state)
     except (TypeError, ValueError):

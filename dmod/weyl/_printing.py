@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from dmod.exact._matrix import suits_latex
 from dmod.weyl._ring import Exponent, Terms
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ def operator_latex(terms: Terms, algebra: WeylAlgebra) -> str:
     import sympy
 
     size = sum(c.size() for c in terms.values()) if algebra._field.names else len(terms)
-    if size > MAX_LATEX_TERMS:
+    if size > MAX_LATEX_TERMS or not suits_latex(map(algebra._function, terms.values())):
         return rf"\text{{an operator of {size} terms}}"
     field = algebra._symbol_field
     names = {name: sympy.latex(field.symbol(name)) for name in field.names}

@@ -92,8 +92,9 @@ def require_total(total: int, shape: tuple[int, int]) -> None:
 
 
 def read_generator(random_state: Any) -> np.random.Generator:
-    """Sampling needs a Generator's methods, so a RandomState only seeds one."""
-    if isinstance(random_state, np.random.RandomState):
+    """Sampling needs a Generator's methods, so a RandomState, or NumPy's global state, only seeds one."""
+    random_state = np.random if random_state is None else random_state
+    if random_state is np.random or isinstance(random_state, np.random.RandomState):
         random_state = random_state.randint(2**31, size=8)
     return generator_of(random_state)
 

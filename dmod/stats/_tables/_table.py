@@ -138,7 +138,7 @@ class TwoWayTable:
 
         Args:
             size: The number of tables, or a shape; the result has the table's two axes after those. None gives one.
-            random_state: A seed or a NumPy Generator; None takes fresh entropy.
+            random_state: A seed, a NumPy ``Generator`` or a ``RandomState``. None means NumPy's global state.
 
         >>> from dmod.stats import TwoWayTable
         >>> TwoWayTable([2, 3], [1, 4], [[0, 1], [1, 1]]).rvs(1, random_state=0)
