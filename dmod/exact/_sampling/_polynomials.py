@@ -22,6 +22,7 @@ MAX_TERMS = 30_000_000
 _MAX_PRIMES = 2_000
 _USUAL_PRIMES = 20
 _VALUES_A_TASK = 1 << 24
+_TASKS_A_WORKER = 4  # They differ in size, and the caller lifts one while the others run.
 _VALUES_A_BATCH = 1 << 17  # what stays in the cache
 _PROBED_TERMS = 12
 
@@ -64,7 +65,7 @@ def interpolate(sampler: Sampler, box: BlackBox, degrees: Sequence[int], project
 
 def _groups(outputs: list[int], points: int, width: int) -> list[tuple[int, ...]]:
     """Runs of outputs: few, as each repeats the work that they share, but enough for memory and the workers."""
-    count = min(max(-(-len(outputs) * points // _VALUES_A_TASK), width), len(outputs))
+    count = min(max(-(-len(outputs) * points // _VALUES_A_TASK), _TASKS_A_WORKER * (width - 1), 1), len(outputs))
     return [tuple(part.tolist()) for part in np.array_split(np.array(outputs), count)]
 
 
@@ -101,9 +102,14 @@ class _Monomials:
     def __init__(self, field: Field, grid: Grid) -> None:
         self._integers = fmpz_mpoly_ctx.get(("v", len(field.names)), "lex")
         self._field, self._grid = field, grid
+        self._tuples, self._is_made = np.empty(grid.size, dtype=object), np.zeros(grid.size, dtype=bool)
 
     def polynomial(self, points: Array, numerators: list[int], denominator: int) -> Polynomial:
-        exponents = map(tuple, self._grid.exponents[:, points].T.tolist())
+        # The tuples are shared: a new one for each term would keep the garbage collector busy.
+        for point in points[~self._is_made[points]].tolist():
+            self._tuples[point] = tuple(self._grid.exponents[:, point].tolist())
+        self._is_made[points] = True
+        exponents = self._tuples[points].tolist()
         return fmpq_mpoly(self._integers.from_dict(dict(zip(exponents, numerators))), self._field.context) / denominator
 
 
