@@ -93,12 +93,20 @@ class Program:
                 and len(polynomial) <= _MAX_TERMS_TO_FACTOR
                 and 1 < polynomial.total_degree() <= _MAX_DEGREE_TO_FACTOR
             ):
-                parts = polynomial.factor()[1]
+                parts = self._factors(polynomial)
             if len(parts) == 1 and parts[0][1] == 1:
                 self._known[key] = self._horner(polynomial)
             else:
                 self._known[key] = _times([(self._polynomial(part, False), int(power)) for part, power in parts])
         return self._known[key]
+
+    def _factors(self, polynomial: Any) -> list[tuple[Any, int]]:
+        """Of a primitive polynomial. Most are irreducible, which one gcd shows where a generator occurs linearly."""
+        if 1 in (degrees := polynomial.degrees()):
+            slope, rest = divmod(polynomial, self._generators[degrees.index(1)])
+            if len(slope) == 1 or len(rest) == 1 or slope.gcd(rest).is_one():
+                return [(polynomial, 1)]
+        return list(polynomial.factor()[1])
 
     def _term(self, exponent: Sequence[Any], coefficient: fmpq) -> _Scaled:
         return _Scaled(coefficient, tuple([(self._argument(i), int(e)) for i, e in enumerate(exponent) if e]))
