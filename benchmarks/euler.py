@@ -40,7 +40,7 @@ def cases_by_job() -> dict[str, list[str]]:
         "at": ["planes-4-8"],
         "intersection": paired,
         "secondary": ["nonnormal-quadric"],
-        "workers": ["lauricella-fc4"],
+        "workers": ["lauricella-fc4", "double-box"],
     }
 
 
@@ -57,6 +57,15 @@ def run(job: str, name: str, workers: int = 1) -> Timing:
     if job == "at":
         return measure(lambda: integral_of(name).pfaffian_at(point, basis), lambda P: check_pfaffian(name, P))
     with dmod.options(workers=workers):
+        if (job, name) == ("workers", "double-box"):  # Five more symbols, so that sampling outweighs learning.
+            case, extra = CASES[name], {f"u{i}": 0 for i in (0, 1, 3, 4, 6)}
+            c = [f"{exponent} + u{i}" if f"u{i}" in extra else exponent for i, exponent in enumerate(case["c"])]
+            return measure(
+                lambda: dmod.EulerIntegral(case["polynomials"], case["variables"], case["gamma"], c).pfaffian(
+                    basis, method=method
+                ),
+                lambda S: check_pfaffian(name, S.subs(extra)),
+            )
         return measure(lambda: integral_of(name).pfaffian(basis, method=method), lambda S: check_pfaffian(name, S))
 
 

@@ -21,6 +21,7 @@ from dmod.runtime._progress import Progress
 MAX_TERMS = 30_000_000
 _MAX_PRIMES = 2_000
 _USUAL_PRIMES = 20
+_MAX_PRIMES_TOGETHER = 8
 _VALUES_A_TASK = 1 << 24
 _TASKS_A_WORKER = 4  # They differ in size, and the caller lifts one while the others run.
 _VALUES_A_BATCH = 1 << 17  # what stays in the cache
@@ -35,20 +36,21 @@ def interpolate(sampler: Sampler, box: BlackBox, degrees: Sequence[int], project
         return results
     grid = find_grid(sampler, sampler.mixture(box), max(degrees))
     monomials = _Monomials(sampler.field, grid)
-    groups = _groups(list(lifts), grid.size, sampler.width)
+    groups, together = _division(list(lifts), grid.size, sampler.width, box.cost > box.size * max(degrees))
     witness = _Witness(sampler, box, projective)
     boxes = {group: box.selected(group) for group in groups}
     with Progress("interpolating", total=0, unit="task") as progress:
-        for count in range(_MAX_PRIMES):
+        for count in range(0, _MAX_PRIMES, together):
             if count > _USUAL_PRIMES:  # Huge coefficients are direct arithmetic's strength.
                 sampler.check_turn()
-            prime, nodes = sampler.prime(), random_nodes(sampler, max(degrees))
-            groups = [group for group in groups if not lifts.keys().isdisjoint(group)]
-            tasks = [(boxes[group], grid.up_to(degrees[group[-1]]), nodes, prime) for group in groups]
+            nodes = {sampler.prime(): random_nodes(sampler, max(degrees)) for _ in range(together)}
+            jobs = [(prime, group) for group in groups if not lifts.keys().isdisjoint(group) for prime in nodes]
+            tasks = [(boxes[group], grid.up_to(degrees[group[-1]]), nodes[prime], prime) for prime, group in jobs]
             progress.total = (progress.total or 0) + len(tasks)
-            for index, terms in sampler.run(_terms, tasks, [repr((prime, group)).encode() for group in groups]):
-                ends = np.searchsorted(terms[0], np.arange(1, len(groups[index])))
-                for i, (_, points, residues) in zip(groups[index], np.split(terms, ends, axis=1)):
+            for index, terms in sampler.run(_terms, tasks, [repr(job).encode() for job in jobs]):
+                prime, group = jobs[index]
+                ends = np.searchsorted(terms[0], np.arange(1, len(group)))
+                for i, (_, points, residues) in zip(group, np.split(terms, ends, axis=1)):
                     if i in lifts:
                         lifts[i].add(points, residues, prime, projective)
                         polynomial = lifts[i].polynomial(monomials)
@@ -63,10 +65,15 @@ def interpolate(sampler: Sampler, box: BlackBox, degrees: Sequence[int], project
     raise TooLargeError(f"its coefficients need more than {_MAX_PRIMES} primes")
 
 
-def _groups(outputs: list[int], points: int, width: int) -> list[tuple[int, ...]]:
-    """Runs of outputs: few, as each repeats the work that they share, but enough for memory and the workers."""
-    count = min(max(-(-len(outputs) * points // _VALUES_A_TASK), _TASKS_A_WORKER * (width - 1), 1), len(outputs))
-    return [tuple(part.tolist()) for part in np.array_split(np.array(outputs), count)]
+def _division(outputs: list[int], points: int, width: int, is_shared: bool) -> tuple[list[tuple[int, ...]], int]:
+    """Runs of outputs, and the number of primes to take together: enough tasks for memory and for the workers.
+
+    Each run repeats the work that the outputs share. Where that is most of it, a spare prime costs less.
+    """
+    together = min(width, _MAX_PRIMES_TOGETHER) if is_shared else 1
+    wanted = width // together if is_shared else _TASKS_A_WORKER * (width - 1)
+    count = min(max(-(-len(outputs) * points // _VALUES_A_TASK), wanted, 1), len(outputs))
+    return [tuple(part.tolist()) for part in np.array_split(np.array(outputs), count)], together
 
 
 def _terms(box: BlackBox, grid: Grid, nodes: Array, prime: int) -> Array:
