@@ -190,7 +190,7 @@ class PfaffianSystem:
         try:
             return self._matrices[name]._map(change, change.target)
         except SingularPointError as error:
-            if vanishing_factor(error).used_names() & self._matrices.keys():
+            if vanishing_factor(error).used_names() & self._matrices.keys() & change.images.keys():
                 raise
             raise ParameterPoleError(str(error)) from None
 

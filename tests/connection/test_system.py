@@ -80,6 +80,7 @@ def test_parameters_keep_their_order():
         (lambda: GAUSS.operator("z", 2), InputError, "component"),
         (lambda: PfaffianSystem({"x": [["1/y"]], "y": [[0]]}).subs({"y": 0}), SingularPointError, "y"),
         (lambda: PfaffianSystem({"x": [["1/(a-1)"]]}).subs({"a": 1}), ResonanceError, "a - 1"),
+        (lambda: PfaffianSystem({"x": [["1/(a*x+b)"]]}).subs({"a": 0, "b": 0}), ResonanceError, "a = 0, b = 0"),
     ],
 )
 def test_errors(call, error, message):
