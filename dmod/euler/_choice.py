@@ -57,8 +57,7 @@ def _shifts(k: int, dimension: int) -> Iterator[list[int]]:
 def _has_pfaffian(integrand: Integrand, basis: list[Point]) -> bool:
     def job(exponents: Exponents) -> Plan:
         forms = [exponents.scaled({q: integrand.field.one}) for q in basis]
-        targets = [form for name in integrand.directions for form in exponents.derivatives(forms, {name: 1})]
-        return plan_reduction(exponents, targets, forms)
+        return plan_reduction(exponents, exponents.partials(forms, integrand.directions), forms)
 
     try:
         return has_limit(integrand, job)

@@ -35,7 +35,7 @@ class Cohomology:
 
     def connection(self, directions: Sequence[str], method: str, point: Values = None) -> dict[str, Matrix]:
         def targets(exponents: Exponents, basis: list[Scaled]) -> list[Scaled]:
-            return [form for name in directions for form in exponents.derivatives(basis, {name: 1})]
+            return exponents.partials(basis, directions)
 
         rank = len(self._basis)
         rows = self._reduce(targets, rank * len(directions), method, point)

@@ -175,4 +175,4 @@ def _replay_derivative(plan: Plan, velocity: dict[str, int], point: RandomPoint)
         pairs = list(zip(left, right))
         return sum(a[0] * b[0] for a, b in pairs) % prime, sum(a[0] * b[1] + a[1] * b[0] for a, b in pairs) % prime
 
-    return [slope for _, slope in plan.program().replay(read, invert, combine)]
+    return [slope for _, slope in plan.program.replay(read, invert, combine)]

@@ -12,11 +12,10 @@ import math
 
 import numpy as np
 
-from dmod.euler._exponents import Exponents
 from dmod.euler._integrand import Integrand
+from dmod.euler._limits import generic_exponents
 from dmod.euler._linear import plan_reduction
 from dmod.euler._region import Region
-from dmod.exact._field import Field
 from dmod.exact._modular import rational_from_residue
 from dmod.exact._program import Program
 from dmod.exact._sampling._arithmetic import Array, invert, multiply
@@ -63,11 +62,9 @@ def _candidates(integrand: Integrand) -> list[int]:
 
 def _coordinates(integrand: Integrand, keys: list[int]) -> Program:
     """The program of these forms in the frame, with a new symbol for each exponent after the integrand's own."""
-    names = [integrand.wide.fresh_name(f"delta{i + 1}") for i in range(integrand.cayley.dimension)]
-    field = Field([*integrand.field.names, *names])
-    exponents = Exponents(integrand, field, list(map(field.generator, names)))
-    forms = [exponents.scaled({integrand.cayley.point(key): field.one}) for key in keys]
-    return plan_reduction(exponents, forms, forms[: len(integrand.frame.keys)]).program()
+    exponents = generic_exponents(integrand, range(integrand.cayley.dimension))
+    forms = [exponents.scaled({integrand.cayley.point(key): integrand.field.one}) for key in keys]
+    return plan_reduction(exponents, forms, forms[: len(integrand.frame.keys)]).program
 
 
 class _Line:

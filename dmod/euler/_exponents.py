@@ -53,6 +53,10 @@ class Exponents:
         combination = {key(q): c.to_field(self.field) * self.weight(q, base) for q, c in terms.items()}
         return Scaled(self.weight(base), combination)
 
+    def partials(self, forms: Sequence[Scaled], directions: Sequence[str]) -> list[Scaled]:
+        """The derivatives of all the forms by the first direction, then by the second, and so on."""
+        return [form for name in directions for form in self.derivatives(forms, {name: 1})]
+
     def derivatives(self, forms: Sequence[Scaled], velocity: Mapping[str, int]) -> list[Scaled]:
         """The derivatives along sum(speed * d/d(name)), by the chain rule and d/dz_j e_q = e_(q + a_j)."""
 

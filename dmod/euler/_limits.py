@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
@@ -73,9 +73,10 @@ def _special(integrand: Integrand) -> list[int]:
     return [i for i in range(len(delta)) if not is_free(i)]
 
 
-def generic_exponents(integrand: Integrand) -> Exponents:
-    """A new symbol for each special exponent, after the integrand's own."""
-    names = {i: integrand.wide.fresh_name(f"delta{i + 1}") for i in _special(integrand)}
+def generic_exponents(integrand: Integrand, places: Iterable[int] | None = None) -> Exponents:
+    """A new symbol, after the integrand's own, for the exponents at these places; by default, the special ones."""
+    places = _special(integrand) if places is None else places
+    names = {i: integrand.wide.fresh_name(f"delta{i + 1}") for i in places}
     field = Field([*integrand.field.names, *names.values()], integrand.field.symbols)
     delta = [field.generator(names[i]) if i in names else e.to_field(field) for i, e in enumerate(integrand.delta)]
     return Exponents(integrand, field, delta)
@@ -98,7 +99,7 @@ def has_limit(integrand: Integrand, job: Job) -> bool:
 def _resonance(integrand: Integrand, job: Job) -> _Pole | None:
     """The pole, if any, that the generic answer has at the exponents."""
     try:
-        program = job(generic_exponents(integrand)).program()
+        program = job(generic_exponents(integrand)).program
     except ZeroDivisionError:
         raise DependentFormsError from None
     source = random_source("resonance")

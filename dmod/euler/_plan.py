@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 from flint import nmod_mat
@@ -31,7 +32,10 @@ def check_point(exponents: Exponents) -> RandomPoint:
 
 
 class Plan:
-    """The matrix of left[i] * nodes[i][j] * right[j]. ``expected`` is that of the nodes alone, at ``point``."""
+    """The matrix of left[i] * nodes[i][j] * right[j].
+
+    It is given the value of the nodes alone at ``point``, and keeps that of the whole matrix as ``expected``.
+    """
 
     def __init__(
         self,
@@ -65,6 +69,7 @@ class Plan:
         require(self.point.value(RationalMatrix._of(self.field, rows, len(self._right))) == self.expected, "modular")
         return rows
 
+    @cached_property
     def program(self) -> Program:
         """The checked program of the entries, row by row."""
         tracer, point, prime = self._tracer, self.point.point, self.point.prime

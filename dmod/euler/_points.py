@@ -46,7 +46,7 @@ def read_point(integrand: Integrand, point: Any, fixed: Mapping[str, RationalFun
 
 def at_point(resolved: Resolved, values: Mapping[str, ComplexNumber]) -> Matrix:
     """The planned matrix at a point, in numbers. At a complex point they are linear in one symbol, which means i."""
-    program = resolved.plan.program()
+    program = resolved.plan.program
     spare = [name for name in program.field.names if name not in values]  # the t of special exponents
     if any(value.imag for value in values.values()):
         return _at_complex_point(resolved.plan, program, values, spare)

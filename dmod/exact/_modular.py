@@ -1,4 +1,4 @@
-"""Primes, Chinese remaindering and rational reconstruction."""
+"""Primes, residues and rational reconstruction."""
 
 from __future__ import annotations
 
@@ -25,17 +25,6 @@ def residue(value: Any, prime: int) -> int:
     if not bottom:
         raise ZeroDivisionError("the prime divides a denominator")
     return int(value.p % prime) * pow(bottom, -1, prime) % prime
-
-
-def chinese_remainder(residues: Sequence[Sequence[int]], moduli: Sequence[int]) -> tuple[list[Any], Any]:
-    """Combine one vector for each of some coprime moduli into a vector of fmpz in [0, M); return it and M."""
-    if len(moduli) == 1:
-        return [fmpz(int(value)) for value in residues[0]], fmpz(int(moduli[0]))
-    half = len(moduli) // 2
-    low, m = chinese_remainder(residues[:half], moduli[:half])
-    high, n = chinese_remainder(residues[half:], moduli[half:])
-    scale = pow(m % n, -1, n)
-    return [a + (b - a) * scale % n * m for a, b in zip(low, high)], m * n
 
 
 def rational_from_residue(value: Any, modulus: Any) -> Any | None:

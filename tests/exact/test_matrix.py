@@ -1,3 +1,4 @@
+import math
 import pickle
 import random
 
@@ -9,7 +10,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from dmod import InputError, RationalMatrix, SingularPointError
-from dmod.exact._modular import chinese_remainder, random_prime, rationals_from_residues, residue
+from dmod.exact._modular import random_prime, rationals_from_residues, residue
 
 x, y = sympy.symbols("x y")
 entries = st.sampled_from(
@@ -88,5 +89,6 @@ def test_a_huge_matrix_is_summarised():
 def test_reconstruction(fractions):
     numbers = [fmpq(f.numerator, f.denominator) for f in fractions]
     primes = [random_prime(random.Random(i), 50) for i in range(4)]
-    residues, modulus = chinese_remainder([[residue(n, p) for n in numbers] for p in primes], primes)
+    modulus = math.prod(primes)
+    residues = [residue(n, modulus) for n in numbers]
     assert rationals_from_residues(residues, modulus) == numbers
