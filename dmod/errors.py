@@ -4,6 +4,7 @@ __all__ = [
     "DmodError",
     "InputError",
     "LimitError",
+    "NoEpsilonFormError",
     "NotABasisError",
     "NotHolonomicError",
     "NotIntegrableError",
@@ -39,6 +40,10 @@ class NotHolonomicError(InputError):
 
 class NotIntegrableError(InputError):
     """The matrices of a Pfaffian system do not meet the integrability condition."""
+
+
+class NoEpsilonFormError(InputError):
+    """The system has no epsilon form over the rational numbers, or none was found; the message says which."""
 
 
 class LimitError(InputError):
