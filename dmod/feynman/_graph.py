@@ -18,8 +18,8 @@ from dmod.exact import (
     natural_order,
     read_all,
 )
-from dmod.feynman._kinematics import Kinematics
 from dmod.feynman._symanzik import spanning_forests
+from dmod.feynman.definition import Kinematics, conservation
 from dmod.pickles import pickled
 
 if TYPE_CHECKING:
@@ -55,15 +55,18 @@ class FeynmanGraph:
     def __init__(self, graph: UserInput, momenta: UserInput = None, kinematics: UserInput = None) -> None:
         edges, vertices, nodes = _read_graph(graph)
         number = {vertex: i for i, vertex in enumerate(vertices)}
-        flows = _read_momenta(_own_momenta(nodes) if momenta is None else momenta, number)
-        invariants = Kinematics(flows, kinematics, [value for _, _, value, _ in edges])
+        given = _read_momenta(_own_momenta(nodes) if momenta is None else momenta, number)
+        space, incoming = read_all(given.values())
+        conserve = conservation(space, incoming)
+        flows = dict(zip(given, map(conserve, incoming)))
+        invariants = Kinematics(space, kinematics, [value for _, _, value, _ in edges], conserve)
         mass_field, masses = read_all([value for _, _, value, _ in edges], invariants.field)
 
         self._edges = tuple((u, v) for u, v, _, _ in edges)
         self._loops = len(edges) - len(vertices) + 1
         self._names = tuple(f"x{i + 1}" for i in range(len(edges)))
         for name in mass_field.names:
-            if name in self._names or name in invariants.momentum_names:
+            if name in self._names or name in space.names:
                 role = "an edge's variable" if name in self._names else "a momentum"
                 raise InputError(f"{name} is {role}, so it cannot occur in a mass or an invariant; rename it")
         field = Field(self._names + natural_order(mass_field.names), mass_field.symbols)
@@ -75,8 +78,9 @@ class FeynmanGraph:
         sums = {cut: field.polynomial({e + padding: 1 for e in exponents}) for cut, exponents in forests.items()}
         self._first = sums.pop(frozenset())
         squares = [mass.to_field(field) ** power for mass, (*_, power) in zip(masses, edges)]
+        totals = (space.sum(flows[vertex] for vertex in cut if vertex in flows) for cut in sums)
         self._second = self._first * field.dot(squares, map(field.generator, self._names)) - field.dot(
-            (invariants.square(cut).to_field(field) for cut in sums), sums.values()
+            (invariants.product(total, total).to_field(field) for total in totals), sums.values()
         )
 
     @property

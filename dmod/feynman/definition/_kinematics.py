@@ -17,24 +17,25 @@ class Kinematics:
     from p1**2 = p2**2 = 0 and (p1 + p2)**2 = s follows (p1 - p2)**2 = -s.
 
     Args:
-        momenta: The momentum that flows into each vertex, by the vertex's number.
+        space: The field whose names stand for momenta.
         invariants: Values of quadratic forms in the momenta. None gives each scalar product p*q the symbol p_q.
-        masses: The graph's masses, whose symbols may occur in the values.
+        masses: Expressions whose symbols may occur in the values.
+        conserve: Writes a dependent momentum in terms of the others, if there is one.
 
     Attributes:
         field: The field of the values.
-        momentum_names: The names that stand for momenta.
     """
 
     def __init__(
-        self, momenta: Mapping[int, UserInput], invariants: UserInput, masses: Iterable[UserInput] = ()
+        self,
+        space: Field,
+        invariants: UserInput,
+        masses: Iterable[UserInput] = (),
+        conserve: Substitution | None = None,
     ) -> None:
-        self._space, flows = read_all(momenta.values())
-        self.momentum_names = self._space.names
-        for flow in flows:
-            _require_degree(flow, 1, "a momentum must be a sum of named momenta, such as p1 + p2")
-        self._conserve = _conservation(self._space, flows)
-        self._flows = dict(zip(momenta, map(self._conserve, flows)))
+        self._space = space
+        self._conserve = conserve or Substitution(space, space, {})
+        self._is_of_graph = conserve is not None
         if invariants is None:
             free = [name for name in self._space.names if name not in self._conserve.images]
             pairs = combinations_with_replacement(free, 2)
@@ -49,26 +50,31 @@ class Kinematics:
         for key, value in zip(invariants, self._values):
             self._learn(key, value)
 
-    def square(self, vertices: Iterable[int]) -> RationalFunction:
-        """Return the square of the total momentum that flows into these vertices."""
-        total = self._space.sum(self._flows[v] for v in vertices if v in self._flows)
-        is_known, value = self._split(total * total)
+    def product(self, left: RationalFunction, right: RationalFunction) -> RationalFunction:
+        """Return the scalar product of two independent momenta, or sums of them."""
+        is_known, value = self._split(left * right)
         if not is_known:
-            raise InputError(f"the kinematics do not determine ({total})**2; add a value for it")
+            first, second = (f"({side})" if str(side) not in self._space.index else side for side in (left, right))
+            text = f"({left})**2" if left == right else f"{first}*{second}"
+            raise InputError(f"the kinematics do not determine {text}; add a value for it")
         return value
 
     def _learn(self, key: UserInput, value: RationalFunction) -> None:
         _, (form,) = read_all([key])
         if unknown := sorted(form.used_names() - set(self._space.names)):
-            raise InputError(f"the kinematics hold {unknown[0]}, but no vertex has such a momentum; add it to momenta")
+            reason = "no vertex has such a momentum; add it to momenta"
+            if not self._is_of_graph:
+                reason = f"the external momenta are {', '.join(self._space.names) or 'none'}"
+            raise InputError(f"the kinematics hold {unknown[0]}, but {reason}")
         _require_degree(form, 2, "each key of the kinematics must be quadratic in the momenta, such as (p1 + p2)**2")
         form = self._conserve(form.to_field(self._space))
         is_known, implied = self._split(form)
         self._keys.add(form.numerator.to_dict())
         if is_known and value != implied:
+            others = "the earlier entries and conservation of momentum" if self._is_of_graph else "the earlier entries"
             raise InputError(
-                f"the kinematics set {abbreviated(key)} to {abbreviated(value)}, but the earlier entries and "
-                f"conservation of momentum make it {abbreviated(implied)}; drop or correct an entry"
+                f"the kinematics set {abbreviated(key)} to {abbreviated(value)}, but {others} "
+                f"make it {abbreviated(implied)}; drop or correct an entry"
             )
 
     def _split(self, form: RationalFunction) -> tuple[bool, RationalFunction]:
@@ -77,8 +83,10 @@ class Kinematics:
         return not rest, self.field.sum(self._values[i] * weight for i, weight in weights.items())
 
 
-def _conservation(space: Field, flows: list[RationalFunction]) -> Substitution:
-    """Return the map that removes the last momentum, if the user has left conservation implicit."""
+def conservation(space: Field, flows: list[RationalFunction]) -> Substitution:
+    """Return the map that removes the last momentum, if the user has left it implicit that the flows sum to zero."""
+    for flow in flows:
+        _require_degree(flow, 1, "a momentum must be a sum of named momenta, such as p1 + p2")
     total = space.sum(flows)
     if not total:
         return Substitution(space, space, {})
