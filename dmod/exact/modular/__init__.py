@@ -1,7 +1,7 @@
 """Work modulo a prime: primes, random points, the sparse eliminator, and lifting residues to Q."""
 
 from dmod.exact.modular._echelon import Echelon
-from dmod.exact.modular._interpreted import Row
+from dmod.exact.modular._interpreted import Row, SparseRows
 from dmod.exact.modular._point import RandomPoint, at_a_random_point
 from dmod.exact.modular._primes import (
     SAFETY_BITS,
@@ -16,6 +16,7 @@ __all__ = [
     "RandomPoint",
     "Row",
     "SAFETY_BITS",
+    "SparseRows",
     "at_a_random_point",
     "random_prime",
     "rational_from_residue",

@@ -12,7 +12,7 @@ from typing import Any
 
 from dmod.exact.modular import _kernels as kernels
 from dmod.exact.modular import _tuning
-from dmod.exact.modular._interpreted import InterpretedEchelon, Row
+from dmod.exact.modular._interpreted import InterpretedEchelon, Row, SparseRows
 from dmod.runtime import check_time, require_memory
 
 _TYPE_CODES = {"int32": "i", "int64": "q"}
@@ -34,7 +34,7 @@ class CompiledEchelon:
     """See ``Echelon``. It goes on from the state of an interpreted one."""
 
     def __init__(self, start: InterpretedEchelon) -> None:
-        for kernel in (kernels.reduce, kernels.install, kernels.compact, kernels.derive):
+        for kernel in (kernels.reduce, kernels.install, kernels.add_rows, kernels.compact, kernels.derive):
             kernel.load()  # No wait for the compiler, and so no time limit, may fall inside a step.
         self._prime, self._supply = start.prime, start.supply
         self._numbers = _Numbering()
@@ -69,17 +69,35 @@ class CompiledEchelon:
         self._install(self._numbers[lead], length, label, is_supplied=False)
         return lead
 
+    def add_rows(self, rows: SparseRows, first_label: int, leads: list[int | None]) -> None:
+        """Add the rows whose leads are not yet in the list, and append those."""
+        state, columns = self._state, self._numbers.columns
+        numbers = self._numbered(rows.keys)
+        ranks, found = _zeros("older", len(columns)), _zeros("older", len(rows.starts) - 1)
+        for rank, number in enumerate(sorted(range(len(columns)), key=columns.__getitem__)):
+            ranks[number] = rank
+        state[kernels.ROW], state[kernels.OUTCOME], offset = len(leads), 0, len(self._labels)
+        self._labels += range(first_label, first_label + len(found))
+        while result := kernels.add_rows(self._address, rows[2:], numbers, rows.residues, ranks, offset, found):
+            check_time()
+            if result == kernels.ASKING:
+                raise ValueError("rows cannot be added in bulk to an echelon form with a supply")
+            if result == kernels.FULL:
+                self._make_room()
+        leads += [None if number < 0 else columns[number] for number in found[len(leads) :]]
+
     def normal_form(self, row: Row) -> Row:
         length = self._reduce(row)
         return dict(zip(self._result_columns(length), self._arrays["result_values"][:length]))
 
-    def derivation(self, row: Row) -> list[Any]:
+    def weights(self, row: Row) -> list[tuple[Any, int]]:
         self._reduce(row)
         self._state[kernels.CURSOR], self._state[kernels.FOUND] = self._state[kernels.VERSIONS], 0
         weights, found = _zeros("scale", self._state[kernels.VERSIONS]), _zeros("older", len(self._labels))
-        while (count := kernels.derive(self._address, weights, found)) == kernels.PAUSED:
+        factors = _zeros("scale", len(self._labels))
+        while (count := kernels.derive(self._address, weights, found, factors)) == kernels.PAUSED:
             check_time()
-        return [self._labels[number] for number in reversed(found[:count])]
+        return list(zip(map(self._labels.__getitem__, found[:count]), factors))[::-1]
 
     def _reduce(self, row: Row) -> int:
         """Leave the normal form of a row in the result, and return its length."""
@@ -113,11 +131,15 @@ class CompiledEchelon:
         while kernels.install(self._address, lead, length, len(self._labels) - 1, is_supplied) == kernels.FULL:
             self._make_room()
 
+    def _numbered(self, columns: Iterable[int]) -> array[int]:
+        """Return the numbers of some columns, and make room for the new ones."""
+        numbered = array("i", map(self._numbers.__getitem__, columns))
+        self._reserve(kernels.COLUMNS, len(self._numbers))
+        self._state[kernels.COLUMNS] = len(self._numbers)
+        return numbered
+
     def _write(self, row: Row, columns: str, values: str) -> None:
-        numbers, prime = self._numbers, self._prime
-        numbered = array("i", [numbers[column] for column in row])
-        self._reserve(kernels.COLUMNS, len(numbers.columns))
-        self._state[kernels.COLUMNS] = len(numbers.columns)
+        numbered, prime = self._numbered(row), self._prime
         self._arrays[columns][: len(row)] = numbered
         self._arrays[values][: len(row)] = array("q", [value % prime for value in row.values()])
 

@@ -11,7 +11,7 @@ from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
 from dmod.exact.modular import _tuning
-from dmod.exact.modular._interpreted import InterpretedEchelon, Outgrown, Row, Supply
+from dmod.exact.modular._interpreted import InterpretedEchelon, Outgrown, Row, SparseRows, Supply
 from dmod.runtime import Route, race
 
 if TYPE_CHECKING:
@@ -57,6 +57,19 @@ class Echelon:
             self._move_on()
             return self.add(label, row)
 
+    def add_rows(self, rows: SparseRows, first_label: int = 0) -> list[int | None]:
+        """Add many rows, with consecutive labels, and return what ``add`` would for each.
+
+        The kernels take these with no step in Python for a row or a term. A time limit may leave some of them added.
+        """
+        leads: list[int | None] = []
+        while True:
+            try:
+                self._engine.add_rows(rows, first_label, leads)
+                return leads
+            except Outgrown:
+                self._move_on()
+
     def normal_form(self, row: Row) -> Row:
         """Return the row, written in columns without a pivot."""
         try:
@@ -67,11 +80,15 @@ class Echelon:
 
     def derivation(self, row: Row) -> list[Any]:
         """Return the labels of the rows whose combination is row - normal_form(row), in the order that they came."""
+        return [label for label, _ in self.weights(row)]
+
+    def weights(self, row: Row) -> list[tuple[Any, int]]:
+        """Return those labels, each with its weight in normal_form(row) = row + sum(weight * labelled row)."""
         try:
-            return self._engine.derivation(row)
+            return self._engine.weights(row)
         except Outgrown:
             self._move_on()
-            return self.derivation(row)
+            return self.weights(row)
 
     def _move_on(self) -> None:
         """Change to the kernels, unless they have yet to be compiled and the work is still too little for that."""

@@ -8,7 +8,7 @@ versions tells which given rows a result came from.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
 from dmod.runtime import check_time
@@ -16,6 +16,20 @@ from dmod.runtime import check_time
 Row = dict[int, int]  # from columns to non-zero residues; the largest column leads
 Supply = Callable[[int], tuple[Hashable, Row] | None]
 Uses = list[tuple[int, int]]  # the versions that were substituted into a row, each with its coefficient
+
+
+class SparseRows(NamedTuple):
+    """Many rows: row r has residues[entries[j]] in the column keys[columns[j]], for starts[r] <= j < starts[r + 1].
+
+    All but ``keys`` are arrays, of NumPy or the standard library: ``residues`` and ``starts`` of int64, the others of
+    int32. A residue lies below the prime, and may be zero.
+    """
+
+    keys: Sequence[int]
+    residues: Any
+    starts: Any
+    columns: Any
+    entries: Any
 
 
 class Version(NamedTuple):
@@ -55,11 +69,19 @@ class InterpretedEchelon:
         self.settled_at[lead] = self.added
         return lead
 
+    def add_rows(self, rows: SparseRows, first_label: int, leads: list[int | None]) -> None:
+        """Add the rows whose leads are not yet in the list, and append those."""
+        keys, (residues, starts, columns, entries) = rows.keys, map(memoryview, rows[1:])
+        for r in range(len(leads), len(starts) - 1):
+            part = slice(starts[r], starts[r + 1])
+            row = {keys[column]: value for column, e in zip(columns[part], entries[part]) if (value := residues[e])}
+            leads.append(self.add(first_label + r, row))
+
     def normal_form(self, row: Row) -> Row:
         self._settle(row)
         return self._substitute(row)[0]
 
-    def derivation(self, row: Row) -> list[Any]:
+    def weights(self, row: Row) -> list[tuple[Any, int]]:
         """Push the weight of each version back to those that it came from, as in reverse-mode differentiation."""
         self._settle(row)
         prime = self.prime
@@ -70,7 +92,7 @@ class InterpretedEchelon:
                 label, older, scale, uses = self.history[version]
                 weight = weight * scale % prime
                 if older < 0:
-                    labels.append(label)
+                    labels.append((label, weight))
                 else:
                     weights[older] = weights.get(older, 0) + weight
                 for source, coefficient in uses:

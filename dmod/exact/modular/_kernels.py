@@ -20,7 +20,8 @@ LIVE = 17  # the terms that belong to a tail; the others are left over from old 
 PENDING = 18  # the uses of the last substitution, which lie past the end of their arrays
 WANTED, DEMAND = 19, 20  # the group that is full, and the capacity that it needs
 CURSOR, FOUND = 21, 22  # the progress of a derivation
-STATE_SIZE = 23
+ROW, OUTCOME = 23, 24  # the next of many rows; what ``reduce`` last returned for it, or 0
+STATE_SIZE = 25
 
 # name: (type, group, values for each item)
 ARRAYS = {
@@ -218,6 +219,46 @@ def install(s: State, lead: int, count: int, label: int, is_supplied: bool) -> i
 
 
 @kernel()
+def add_rows(
+    s: State,
+    rows: tuple[WordArray, IndexArray, IndexArray],
+    numbers: IndexArray,
+    residues: WordArray,
+    ranks: IndexArray,
+    first_label: int,
+    leads: IndexArray,
+) -> int:
+    """Add the ``SparseRows`` from ROW on, and write their leads, or -1. Return 0 when all are done.
+
+    ``numbers`` has the column of each key, and ``ranks`` the place of each column in their order.
+    """
+    (starts, columns, entries), state = rows, s.state
+    pause_at = state[WORK] + state[ALLOWANCE]
+    while state[ROW] < len(leads):
+        row, length, count = state[ROW], state[OUTCOME], 0
+        if length <= 0:
+            for j in range(starts[row], starts[row + 1]):
+                if residues[entries[j]]:
+                    s.given_columns[count], s.given_values[count] = numbers[columns[j]], residues[entries[j]]
+                    count += 1
+            if not length and _lacks(s, STACK, count):
+                return FULL
+            state[OUTCOME] = length = reduce(s, RESUME - count if length else count)
+            if length < 0:
+                return length
+        lead = -1
+        for i in range(length):
+            if lead < 0 or ranks[s.result_columns[i]] > ranks[lead]:
+                lead = s.result_columns[i]
+        if length and install(s, lead, length, first_label + row, False) == FULL:
+            return FULL
+        leads[row], state[ROW], state[OUTCOME] = lead, row + 1, 0
+        if state[WORK] > pause_at:
+            return PAUSED
+    return 0
+
+
+@kernel()
 def compact(s: State, columns: IndexArray, values: WordArray) -> None:
     """Copy the tails, with no gaps, to the arrays that will replace those of the terms."""
     end = 0
@@ -236,8 +277,8 @@ def _push_back(s: State, weights: WordArray, version: int, weight: int) -> None:
 
 
 @kernel()
-def derive(s: State, weights: WordArray, labels: IndexArray) -> int:
-    """Write the labels behind the pending uses, last first, and return their number.
+def derive(s: State, weights: WordArray, labels: IndexArray, factors: WordArray) -> int:
+    """Write the labels behind the pending uses, last first, and their ``factors``. Return their number.
 
     ``weights`` starts as zeros, CURSOR as the number of versions, and FOUND as 0.
     """
@@ -251,7 +292,7 @@ def derive(s: State, weights: WordArray, labels: IndexArray) -> int:
         if weights[version]:
             weight = _product_over_r(s, _times_r(s, weights[version]), s.scale[version])
             if s.older[version] < 0:
-                labels[s.state[FOUND]] = -1 - s.older[version]
+                labels[s.state[FOUND]], factors[s.state[FOUND]] = -1 - s.older[version], weight
                 s.state[FOUND] += 1
             else:
                 _push_back(s, weights, s.older[version], weight)

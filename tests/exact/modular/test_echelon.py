@@ -4,7 +4,9 @@ import copy
 import random
 import subprocess
 import sys
+from array import array
 from contextlib import suppress
+from itertools import accumulate
 
 import pytest
 from flint import nmod_mat
@@ -12,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dmod
-from dmod.exact.modular import Echelon, _compiled, _kernels, _tuning
+from dmod.exact.modular import Echelon, SparseRows, _compiled, _kernels, _tuning
 from dmod.runtime import forced
 
 LARGEST = 2**62 - 57
@@ -181,3 +183,23 @@ def test_small_inputs_load_no_kernel_and_large_ones_no_numpy():
     """
     output = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
     assert output == "10 set()\n100 {'llvmlite'}\n"
+
+
+@pytest.mark.parametrize("route", ROUTES)
+@given(systems().filter(lambda system: system[0] < 2**63))
+def test_rows_in_bulk_are_added_as_single_ones_are(route, system):
+    prime, rows, target = system
+    single, bulk = start(route, prime), start(route, prime)
+    leads = [single.add(i, row) for i, row in enumerate(rows)]
+    for first, part in ((0, rows[:2]), (2, rows[2:])):
+        padded = [{COLUMNS[3]: 0} | row for row in part]
+        residues = array("q", [value for row in padded for value in row.values()])
+        starts = array("q", accumulate(map(len, padded), initial=0))
+        columns = array("i", [COLUMNS.index(column) for row in padded for column in row])
+        given_rows = SparseRows(COLUMNS, residues, starts, columns, array("i", range(len(residues))))
+        assert bulk.add_rows(given_rows, first) == leads[first : first + len(part)]
+
+    total = dense([target], prime)
+    for label, weight in bulk.weights(target):
+        total += weight * dense([rows[label]], prime)
+    assert total == dense([single.normal_form(target)], prime)
