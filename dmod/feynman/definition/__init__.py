@@ -4,6 +4,7 @@ from dmod.feynman.definition._definition import CONSTANT, Affine, Definition, In
 from dmod.feynman.definition._input import DIMENSION, read_definition
 from dmod.feynman.definition._kinematics import Kinematics, conservation
 from dmod.feynman.definition._propagators import Propagator
+from dmod.feynman.definition._symanzik import symanzik
 
 __all__ = [
     "CONSTANT",
@@ -18,4 +19,5 @@ __all__ = [
     "lines_of",
     "read_definition",
     "sector_of",
+    "symanzik",
 ]
