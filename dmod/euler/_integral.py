@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from dmod.connection import PfaffianSystem, require_integrable
 from dmod.errors import InputError, ResonanceError
@@ -13,12 +13,13 @@ from dmod.euler.integrand import (
     Form,
     History,
     Integrand,
+    Terms,
     cayley_matrix,
     generic_polynomials,
     read_basis,
-    read_exponent,
     read_forms,
     read_point,
+    read_shift,
     shifted,
     written_basis,
 )
@@ -47,19 +48,23 @@ if TYPE_CHECKING:
 
     from dmod.gkz import GKZ
 
+Rows = TypeVar("Rows")
+
 _REDUCTIONS = ("auto", "linear", "direct", "sampling", "groebner")
 _PAIRINGS = ("auto", "copairing", "direct", "sampling", "secondary")
 
 
 class EulerIntegral:
-    """The integral of ``prod(h_l ** -gamma_l) * x**c * form * dx/x`` over a twisted cycle.
+    """The integral of ``exp(h_0) * prod(h_l ** -gamma_l) * x**c * form * dx/x`` over a twisted cycle.
 
     Args:
         polynomials: The Laurent polynomials h_l. Their coefficients are rational functions of any other names, which
             are the ``directions``; they need not be generic.
         variables: The integration variables x.
         gamma: The exponent of each polynomial, a number or an expression; by default g1, g2, ...
-        c: The exponent of each variable; by default c1, c2, ...
+        c: The exponent of each variable that is not affine; by default c1, c2, ...
+        exponential: The Laurent polynomial h_0, as in Bessel's and Airy's integrals. With it, there need be no h_l.
+        affine: Variables that have the measure dx in place of x**c * dx/x, and no pole in any polynomial or form.
 
     A form is an exponent tuple ``(q', q'')`` for ``prod(h_l ** -q'_l) * x**q''``, or an expression with poles on the
     h_l and the x_i only. At special exponents a result is the generic one's limit; where that does not exist,
@@ -80,9 +85,15 @@ class EulerIntegral:
     __slots__ = ("_default", "_integrand")
 
     def __init__(
-        self, polynomials: UserInput, variables: UserInput, gamma: UserInput = None, c: UserInput = None
+        self,
+        polynomials: UserInput,
+        variables: UserInput,
+        gamma: UserInput = None,
+        c: UserInput = None,
+        exponential: UserInput = None,
+        affine: UserInput = (),
     ) -> None:
-        self._integrand = Integrand(polynomials, variables, gamma, c)
+        self._integrand = Integrand(polynomials, variables, gamma, c, exponential=exponential, affine=affine)
         self._default: list[tuple[int, ...]] | None = None
 
     @classmethod
@@ -144,8 +155,18 @@ class EulerIntegral:
 
     @property
     def c(self) -> tuple[Expr, ...]:
-        """The exponents of the variables, as SymPy expressions."""
-        return tuple(exponent.to_sympy() for exponent in self._integrand.delta[self._integrand.cayley.k :])
+        """The exponents of the variables that are not affine, as SymPy expressions."""
+        return tuple(exponent.to_sympy() for exponent in self._integrand.twisted(self._integrand.delta))
+
+    @property
+    def exponential(self) -> Expr | None:
+        """The h_0, as a SymPy expression, or None if the integrand has no exponential."""
+        return self._integrand.exponential.to_sympy() if self._integrand.exponential else None
+
+    @property
+    def affine(self) -> tuple[Symbol, ...]:
+        """The affine variables, as SymPy Symbols."""
+        return tuple(map(self._integrand.wide.symbol, self._integrand.affine))
 
     @property
     def directions(self) -> tuple[Symbol, ...]:
@@ -166,7 +187,10 @@ class EulerIntegral:
         return self._wrap(self._integrand.subs(mapping))
 
     def gkz(self) -> GKZ:
-        """The GKZ system of the Cayley matrix, with beta = -(gamma, c); its z_j is the coefficient of column j."""
+        """The GKZ system of the Cayley matrix, with beta = -(gamma, c); its z_j is the coefficient of column j.
+
+        A monomial x**a of the exponential gives the column (0, a), and an affine variable has c = 1.
+        """
         from dmod.gkz import GKZ
 
         return GKZ(cayley_matrix(self._integrand), [-exponent for exponent in self._integrand.delta])
@@ -189,14 +213,14 @@ class EulerIntegral:
         require_applicable(self._integrand, method)
         return method
 
-    def _warn_of_divergence(self, basis: Sequence[Form]) -> None:
+    def _warn_of_divergence(self, basis: Sequence[Form], stacklevel: int = 3) -> None:
         if self._integrand.history.is_feynman and (form := divergent_form(self._integrand, basis)):
             warnings.warn(
                 f"at these powers the Feynman integral of the basis form {form} has a pole. The result holds in "
                 "cohomology, but may be false for the integrals over the positive orthant, where a coefficient 0 can "
                 "multiply that pole; cancel it by a factor such as n1 - 1 in the form, or keep the powers symbolic",
                 RuntimeWarning,
-                stacklevel=3,
+                stacklevel=stacklevel,
             )
 
     def _read_point(self, point: UserInput) -> dict[str, ComplexNumber]:
@@ -221,19 +245,37 @@ class EulerIntegral:
         >>> EulerIntegral(["1+x"], "x").reduce(["x", "1/(1+x)"], ["1"])
         RationalMatrix([['-c1/(c1 - g1 + 1)'], ['(-c1 + g1)/g1']])
         """
-        integrand, method = self._integrand, self._read_method(method, _REDUCTIONS)
+        method = self._read_method(method, _REDUCTIONS)
+        rows, rank = self._reduced(forms, basis, lambda cohomology, targets: cohomology.coordinates(targets, method))
+        return RationalMatrix._of(self._integrand.field, rows, rank)
+
+    def reduce_at(self, point: UserInput, forms: UserInput, basis: UserInput = None) -> RationalMatrix:
+        """The exact matrix of ``reduce`` at a rational point, with no symbolic work; SymPy's at a complex one.
+
+        >>> EulerIntegral(["1+z*x"], "x").reduce_at({"z": 2, "g1": "1/3", "c1": "1/5"}, ["x"])
+        RationalMatrix([['-3/26']])
+        """
+        values = self._read_point(point)
+        rows, rank = self._reduced(forms, basis, lambda cohomology, targets: cohomology.coordinates_at(targets, values))
+        return _numbers(rows, values, rank)
+
+    def _reduced(
+        self, forms: UserInput, basis: UserInput, find: Callable[[Cohomology, list[Terms]], Rows]
+    ) -> tuple[Rows, int]:
+        """The coordinates that ``find`` gives, and the rank. The default basis is moved where it does not serve."""
+        integrand = self._integrand
         targets, chosen = [form.terms for form in read_forms(integrand, forms)], self._read_basis(basis)
         try:
-            rows = Cohomology(integrand, chosen).coordinates(targets, method)
+            rows = find(Cohomology(integrand, chosen), targets)
         except ResonanceError:
             if basis is not None or (other := basis_for(integrand, targets, self.basis())) is None:
                 raise
             chosen = self._read_basis(other)
-            rows = Cohomology(integrand, chosen).coordinates(targets, method)
+            rows = find(Cohomology(integrand, chosen), targets)
             message = f"at these exponents basis() does not span the forms, so they are written in the basis {other}"
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
-        self._warn_of_divergence(chosen)
-        return RationalMatrix._of(integrand.field, rows, len(chosen))
+            warnings.warn(message, RuntimeWarning, stacklevel=3)
+        self._warn_of_divergence(chosen, stacklevel=4)
+        return rows, len(chosen)
 
     def contiguity(self, shift: UserInput, basis: UserInput = None, method: str = "auto") -> RationalMatrix:
         """The matrix U with F((gamma, c) + shift) = U F((gamma, c)), for an integer vector ``shift``.
@@ -241,7 +283,7 @@ class EulerIntegral:
         A parameter in a form's coefficient moves with its exponent, if that is the only exponent to hold it.
         """
         method = self._read_method(method, _REDUCTIONS)
-        step, forms = read_exponent(self._integrand, shift, "the shift"), self._read_basis(basis)
+        step, forms = read_shift(self._integrand, shift), self._read_basis(basis)
         rows = Cohomology(self._integrand, forms).coordinates(shifted(self._integrand, forms, step), method)
         self._warn_of_divergence(forms)
         return RationalMatrix._of(self._integrand.field, rows)
@@ -288,7 +330,9 @@ class EulerIntegral:
         values, forms, directions = self._read_point(point), self._read_basis(basis), self._integrand.directions
         self._warn_of_divergence(forms)
         rows, rank = Cohomology(self._integrand, forms).derivatives_at(directions, values), len(forms)
-        return MatricesByName({z: _numbers(rows[i * rank : (i + 1) * rank], values) for i, z in enumerate(directions)})
+        return MatricesByName(
+            {z: _numbers(rows[i * rank : (i + 1) * rank], values, rank) for i, z in enumerate(directions)}
+        )
 
     def secondary_equation(self, basis: UserInput = None, dual_basis: UserInput = None) -> PfaffianSystem:
         """The system dI = P I + I (P^v)^T for the entries of the intersection matrix I, row by row.
@@ -297,10 +341,7 @@ class EulerIntegral:
         """
         from dmod.euler.methods.algorithm2 import secondary_equation
 
-        polynomials, variables, gamma, c, *kept = self._integrand.arguments()
-        history, directions = self._integrand.history, self._integrand.directions
-        dual = self._of(polynomials, variables, [-e for e in gamma], [-e for e in c], *kept)
-        dual._remember(*history._replace(origin=tuple(-e for e in history.origin)))
+        dual, directions = self._wrap(self._integrand.dual), self._integrand.directions
         forms = self._read_basis(basis)
         dual_forms = dual._read_basis([form.given for form in forms] if dual_basis is None else dual_basis)
         return secondary_equation(self._pfaffian(forms, directions), dual._pfaffian(dual_forms, directions))
@@ -333,7 +374,7 @@ class EulerIntegral:
         values = self._read_point(point)
         require_few_subsets(self._integrand.cayley)
         cohomology, dual = self._read_bases(basis, dual_basis)
-        return _numbers(cohomology.intersection_at(dual, values), values)
+        return _numbers(cohomology.intersection_at(dual, values), values, len(dual))
 
     def _read_bases(self, basis: UserInput, dual_basis: UserInput) -> tuple[Cohomology, list[Form]]:
         forms = self._read_basis(basis)
@@ -350,13 +391,16 @@ class EulerIntegral:
         from dmod.euler._orthant import orthant_periods
         from dmod.euler.periods import require_few_variables
 
+        if not self._integrand.cayley.is_graded:
+            raise InputError("periods takes no exponential and no affine variable")
         require_few_variables(len(self._integrand.variables))
         values = read_point(self._integrand, point)
         forms = read_forms(self._integrand, self.basis() if basis is None else basis)
         return orthant_periods(self._integrand, forms, values)
 
     def _key(self) -> tuple[object, ...]:
-        return self._integrand.variables, self._integrand.polynomials, self._integrand.delta
+        integrand = self._integrand
+        return integrand.variables, integrand.polynomials, integrand.delta, integrand.exponential, integrand.affine
 
     def __eq__(self, other: object) -> bool:
         return self._key() == other._key() if isinstance(other, EulerIntegral) else NotImplemented
@@ -371,27 +415,35 @@ class EulerIntegral:
             list(map(str, integrand.delta)),
             integrand.cayley.k,
         )
-        return f"EulerIntegral({polynomials}, {' '.join(integrand.variables)!r}, gamma={delta[:k]}, c={delta[k:]})"
+        text = f"{polynomials}, {' '.join(integrand.variables)!r}, gamma={delta[:k]}, c={integrand.twisted(delta)}"
+        if integrand.exponential:
+            text += f", exponential={str(integrand.exponential)!r}"
+        if integrand.affine:
+            text += f", affine={' '.join(integrand.affine)!r}"
+        return f"EulerIntegral({text})"
 
     def _repr_latex_(self) -> str:
         from sympy import latex
 
-        if not suits_latex([*self._integrand.polynomials, *self._integrand.delta]):
-            size = sum(h.size() for h in self._integrand.polynomials)
+        functions = [h for h in (self._integrand.exponential, *self._integrand.polynomials) if h]
+        if not suits_latex([*functions, *self._integrand.delta]):
+            size = sum(h.size() for h in functions)
             return rf"$\text{{Euler integral in {len(self.variables)} variables, of {size} terms}}$"
-        factors = [rf"\left({latex(h)}\right)^{{{latex(-gamma)}}}" for h, gamma in zip(self.polynomials, self.gamma)]
-        factors += [latex(x**c) for x, c in zip(self.variables, self.c) if c != 0]
-        factors += [rf"\frac{{d{latex(x)}}}{{{latex(x)}}}" for x in self.variables]
+        factors = [] if self.exponential is None else [rf"\exp\left({latex(self.exponential)}\right)"]
+        factors += [rf"\left({latex(h)}\right)^{{{latex(-gamma)}}}" for h, gamma in zip(self.polynomials, self.gamma)]
+        twisted = [x for x in self.variables if x not in self.affine]
+        factors += [latex(x**c) for x, c in zip(twisted, self.c) if c != 0]
+        factors += [rf"\frac{{d{latex(x)}}}{{{latex(x)}}}" if x in twisted else f"d{latex(x)}" for x in self.variables]
         return r"$\displaystyle \int " + r" \, ".join(factors) + "$"
 
 
-def _numbers(rows: Sequence[Sequence[ComplexNumber]], point: Mapping[str, ComplexNumber]) -> Any:
+def _numbers(rows: Sequence[Sequence[ComplexNumber]], point: Mapping[str, ComplexNumber], width: int) -> Any:
     """A RationalMatrix at a real point, and SymPy's matrix at a complex one."""
     if not any(value.imag for value in point.values()):
         field = Field()
-        return RationalMatrix._of(field, [[field.constant(entry.real) for entry in row] for row in rows])
+        return RationalMatrix._of(field, [[field.constant(entry.real) for entry in row] for row in rows], width)
     import sympy
 
     return sympy.ImmutableMatrix(
-        [[rational_to_sympy(entry.real) + sympy.I * rational_to_sympy(entry.imag) for entry in row] for row in rows]
+        len(rows), width, [rational_to_sympy(e.real) + sympy.I * rational_to_sympy(e.imag) for row in rows for e in row]
     )

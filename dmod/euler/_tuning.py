@@ -11,6 +11,10 @@ FRAME_CANDIDATES = 500
 # has its hole in degree one. A hole that is missed costs time, and not correctness.
 DEGREES_TO_A_HOLE = 2
 
+# With affine variables, the rank can differ from the Euler characteristic. It is then taken from the relations alone,
+# once this many multiples of the Newton polytope have brought no new form. A change can change such a rank.
+GAP_WITHOUT_A_COUNT = 3
+
 # Forms that lie more steps apart than this, beyond the frame's degree, are joined by a chain of contiguity relations.
 # Seeding the whole region up to x**40 / (1 + x)**30 would take a number of relations that grows with its volume.
 NEAR_STEPS = 4

@@ -7,7 +7,7 @@ exponent moves those hyperplanes, and leaves the matrices as small as they were.
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, cycle, islice
 
 from dmod.errors import ResonanceError, SingularPointError
@@ -25,15 +25,14 @@ def default_basis(integrand: Integrand) -> list[Point]:
     if not integrand.rank:
         return []
     grading, keys = integrand.grading, integrand.frame.keys
-    if integrand.is_on_discriminant and len(keys) > 1:
+    if integrand.is_on_discriminant and integrand.cayley.is_graded and len(keys) > 1:
         from dmod.euler.basis._exchange import without_mixed_poles
 
         keys = without_mixed_poles(integrand)
-    cosets = integrand.cayley.lattice.cosets()
-    basis = _with_poles(integrand, [grading.point(key + grading.key(u)) for u in cosets for key in keys])
+    basis = _with_poles(integrand, [grading.point(key + grading.key(u)) for u in integrand.cosets for key in keys])
     if not integrand.is_on_discriminant or _has_pfaffian(integrand, basis):
         return basis
-    translates = (_moved(basis, shift) for shift in _shifts(integrand))
+    translates = _translates(integrand, basis, _shifts(integrand))
     if (moved := next((t for t in translates if _has_pfaffian(integrand, t)), None)) is None:
         return basis
     # Users care most for the integral itself, so its form should stay the first.
@@ -56,7 +55,7 @@ def basis_for(integrand: Integrand, forms: Sequence[Terms], basis: list[Point]) 
         return None
     exponents = sorted({q for terms in forms for q in terms}, key=lambda q: (dot(q, q), q))
     shifts = chain((add_multiple(q, -1, basis[0]) for q in exponents), _shifts(integrand))
-    for moved in (_moved(basis, shift) for shift in islice(shifts, RANDOM_SHIFTS)):
+    for moved in _translates(integrand, basis, islice(shifts, RANDOM_SHIFTS)):
         if has_limit(integrand, _reduction(integrand, forms, moved), reopen):
             return moved
     return None
@@ -75,6 +74,12 @@ def _moved(basis: list[Point], shift: Sequence[int]) -> list[Point]:
     return [add_multiple(q, 1, shift) for q in basis]
 
 
+def _translates(integrand: Integrand, basis: list[Point], shifts: Iterable[Sequence[int]]) -> Iterator[list[Point]]:
+    """The basis stays one under these shifts, but for their entries at the affine variables, which are dropped."""
+    for shift in shifts:
+        yield _moved(basis, [0 if i in integrand.cayley.affine else step for i, step in enumerate(shift)])
+
+
 def _shifts(integrand: Integrand) -> Iterator[Sequence[int]]:
     """Multiplication by each variable, and then by random forms of growing size."""
     k, dimension = integrand.cayley.k, integrand.cayley.dimension
@@ -90,7 +95,7 @@ def _nearby_translates(integrand: Integrand, basis: list[Point]) -> Iterator[lis
     cayley = integrand.cayley
     divisions = [tuple(-(i == j) for j in range(cayley.dimension)) for i in range(cayley.k, cayley.dimension)]
     columns = sorted(cayley.columns, key=lambda column: dot(column, column))
-    return (_moved(basis, shift) for pair in zip(columns, cycle(divisions)) for shift in pair)
+    return _translates(integrand, basis, chain.from_iterable(zip(columns, cycle(divisions))))
 
 
 def _starting_with(integrand: Integrand, first: Point, basis: list[Point]) -> list[Point] | None:

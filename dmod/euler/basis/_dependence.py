@@ -16,8 +16,7 @@ from dmod.reduction import Plan, plan_reduction
 def dependence(integrand: Integrand, forms: Sequence[Form], is_dual: bool = False) -> NotABasisError | None:
     """The error that shows how the first dependent form follows from earlier ones; None if they are independent."""
     reopen = holds_fixed_parameters(integrand, (form.terms for form in forms))
-    cosets = integrand.cayley.lattice.cosets()
-    frame = [monomial_form(integrand, q) for coset in cosets for q in integrand.frame_at(coset)]
+    frame = [monomial_form(integrand, q) for coset in integrand.cosets for q in integrand.frame_at(coset)]
 
     def job(exponents: Exponents, chosen: Sequence[Form]) -> Plan:
         exponents = exponents.negated() if is_dual else exponents

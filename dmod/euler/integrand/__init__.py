@@ -7,8 +7,8 @@ from dmod.euler.integrand._forms import (
     holds_fixed_parameters,
     monomial_form,
     read_basis,
-    read_exponent,
     read_forms,
+    read_shift,
     shifted,
     written_basis,
 )
@@ -28,9 +28,9 @@ __all__ = [
     "holds_fixed_parameters",
     "monomial_form",
     "read_basis",
-    "read_exponent",
     "read_forms",
     "read_point",
+    "read_shift",
     "shifted",
     "written_basis",
 ]

@@ -1,7 +1,7 @@
 """Forms as plain functions of x, at a random point modulo a prime.
 
 An elimination and its check start from the same relations and the same derivatives, so neither would see a mistake in
-those. Here they are found again from the definition, by differentiating u = prod(h_l ** -gamma_l) * x**c.
+those. Here they are found again from the definition, by differentiating u = exp(h_0) * prod(h_l ** -gamma_l) * x**c.
 """
 
 from __future__ import annotations
@@ -29,7 +29,7 @@ class Definition:
         self._delta = list(map(self._residue, delta))
         self._inverses = [pow(h.modulo(self._wide_point, self._prime), -1, self._prime) for h in integrand.polynomials]
         self._forms: dict[Key, int] = {}
-        self._slopes: dict[str, list[int]] = {}
+        self._slopes: dict[str, tuple[int, list[int]]] = {}
 
     def value(self, form: Scaled) -> int:
         total = sum(self._residue(c) * self._rescaled_form(key) for key, c in form.combination.items())
@@ -54,11 +54,13 @@ class Definition:
         return element.modulo(self._point, self._prime) if element else 0
 
     def _logarithmic_derivative(self, q: Point, name: str) -> int:
-        """That of prod(h_l ** -(gamma_l + q_l))."""
+        """That of exp(h_0) * prod(h_l ** -(gamma_l + q_l))."""
         if name not in self._slopes:
-            slopes = (h.derivative(name).modulo(self._wide_point, self._prime) for h in self._integrand.polynomials)
-            self._slopes[name] = [slope * inverse for slope, inverse in zip(slopes, self._inverses)]
-        return -sum((gamma + power) * slope for gamma, power, slope in zip(self._delta, q, self._slopes[name]))
+            functions = self._integrand.exponential, *self._integrand.polynomials
+            first, *others = (h.derivative(name).modulo(self._wide_point, self._prime) for h in functions)
+            self._slopes[name] = first, [slope * inverse for slope, inverse in zip(others, self._inverses)]
+        first, others = self._slopes[name]
+        return first - sum((gamma + power) * slope for gamma, power, slope in zip(self._delta, q, others))
 
     def _rescaled_form(self, key: Key) -> int:
         """The value of e_q."""

@@ -62,7 +62,24 @@ def read_exponent(integrand: Integrand, values: UserInput, what: str) -> Point:
             f"{what} needs {k + n} entries, {k} for the polynomials and then {n} for the variables, "
             f"but {abbreviated(exponent)} has {len(exponent)}"
         )
+    for i in integrand.cayley.affine:
+        if exponent[i] < 0:
+            raise InputError(f"{what} {exponent} gives a pole on the affine variable {integrand.variables[i - k]}")
     return _bounded(exponent)
+
+
+def read_shift(integrand: Integrand, values: UserInput) -> Point:
+    """Read a shift of (gamma, c). An affine variable has no exponent, so its entry is left out, or is 0."""
+    entries, cayley = list(as_list(values, "the shift")), integrand.cayley
+    if len(entries) == cayley.dimension - len(cayley.affine):
+        for i in cayley.affine:
+            entries.insert(i, 0)
+    if cayley.affine and (len(entries) != cayley.dimension or any(entries[i] != 0 for i in cayley.affine)):
+        raise InputError(
+            f"the shift needs {cayley.dimension - len(cayley.affine)} entries, one for each exponent in gamma and c: "
+            f"the affine variable {integrand.affine[0]} has no exponent"
+        )
+    return read_exponent(integrand, entries, "the shift")
 
 
 def read_forms(integrand: Integrand, values: UserInput) -> list[Form]:
@@ -169,6 +186,8 @@ def _cleared(integrand: Integrand, function: RationalFunction) -> tuple[list[int
     guarded, polynomials = Evaluator(function.field), [h.to_field(function.field) for h in integrand.polynomials]
     while poles := integrand.foreign_poles(function):
         holders = [l for l, h in enumerate(polynomials) if not h.numerator % poles[0].numerator]
+        if not holders and str(poles[0]) in integrand.affine:
+            raise InputError(f"the form {abbreviated(original)} has a pole on the affine variable {poles[0]}")
         if not holders:
             raise InputError(
                 f"the form {abbreviated(original)} has a pole on {abbreviated(poles[0])}, "

@@ -43,11 +43,12 @@ class Exponents:
 
     def negated(self) -> Exponents:
         """The source of the dual integral. The parameters in forms keep their signs."""
-        return Exponents(self.integrand, self.field, [-exponent for exponent in self.delta], self.parameters)
+        integrand = self.integrand.dual if self.integrand.exponential else self.integrand  # The seeds depend on h_0.
+        return Exponents(integrand, self.field, integrand.negated(self.delta), self.parameters)
 
     @cached_property
     def text(self) -> str:
-        return f"{self.integrand.polynomials} {self.delta}"
+        return f"{self.integrand.polynomials} {self.delta}{self.integrand.exponential or ''}"
 
     def relations(self, keys: Collection[Key]) -> list[Combination]:
         self._check_relations()
@@ -59,7 +60,10 @@ class Exponents:
         offset = dot(form, self.integrand.grading.point(key))
         if (i, offset) not in self._diagonal:
             self._diagonal[i, offset] = self.field.sum(e * m for e, m in zip(self.delta, form) if m) + offset
-        return {key + step: value for step, value in self._raised[i]} | {key: self._diagonal[i, offset]}
+        relation = {key + step: value for step, value in self._raised[i]}
+        if self._diagonal[i, offset]:
+            relation[key] = self._diagonal[i, offset]
+        return relation
 
     @cached_property
     def _raised(self) -> list[list[tuple[Key, RationalFunction]]]:

@@ -35,6 +35,8 @@ class _Targets(NamedTuple):
 
 def require_applicable(integrand: Integrand, method: str) -> None:
     """Refuse a method whose hypotheses fail. This needs no basis, so callers ask before they look for one."""
+    if method in _PAPERS_METHODS and not integrand.cayley.is_graded:
+        raise InputError(f'method="{method}" takes no exponential and no affine variable; use method="auto"')
     if method in _PAPERS_METHODS and integrand.rank and integrand.is_on_discriminant:
         algorithm, other = _PAPERS_METHODS[method]
         raise InputError(
@@ -65,7 +67,7 @@ class Cohomology:
         return self._reduced(_forms(forms), method, "") if self._basis else [[] for _ in forms]
 
     def coordinates_at(self, forms: Sequence[Terms], point: Point) -> Numbers:
-        return self._plan(_forms(forms)).at(point)
+        return self._plan(_forms(forms)).at(point) if self._basis and forms else [[] for _ in forms]
 
     def derivatives(self, directions: Sequence[str], method: str) -> Matrix:
         """The Pfaffian matrices of these directions, one below the other."""
@@ -112,6 +114,8 @@ class Cohomology:
         return self._resolve(job, targets.forms, (), avoid_resonance, targets.is_regular)
 
     def _plan_intersection(self, dual_basis: Sequence[Form], avoid_resonance: bool = False) -> Resolved:
+        if not self._integrand.cayley.is_graded:
+            raise InputError("the copairing takes no exponential and no affine variable")
         terms = copairing_terms(self._integrand.grading)
 
         def job(exponents: Exponents) -> Plan:

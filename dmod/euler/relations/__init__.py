@@ -1,9 +1,22 @@
 """The relations of integration by parts among the forms of an integral, at generic exponents and modulo a prime."""
 
 from dmod.euler.relations._cayley import MAX_EXPONENT, Cayley, Point
+from dmod.euler.relations._filtered import FilteredSeeds, filtered_frame
 from dmod.euler.relations._grading import Grading, Seed
 from dmod.euler.relations._rank import Frame, find_frame
 from dmod.euler.relations._region import Region
 from dmod.euler.relations._seeding import SeedFinder
 
-__all__ = ["MAX_EXPONENT", "Cayley", "Frame", "Grading", "Point", "Region", "Seed", "SeedFinder", "find_frame"]
+__all__ = [
+    "MAX_EXPONENT",
+    "Cayley",
+    "FilteredSeeds",
+    "Frame",
+    "Grading",
+    "Point",
+    "Region",
+    "Seed",
+    "SeedFinder",
+    "filtered_frame",
+    "find_frame",
+]

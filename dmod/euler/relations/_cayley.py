@@ -3,6 +3,9 @@
 With k polynomials in n variables, the monomial x**e of h_l gives the column (l-th unit vector of Z^k, e). So 1 + x and
 1 + z*x give (1, 0, 0), (1, 0, 1), (0, 1, 0) and (0, 1, 1). The form prod(h_l ** -q'_l) * x**q'' is called omega_q, and
 its exponent q = (q', q'') is a point of the same space Z^d, where d = k + n.
+
+A monomial x**e in the exponential gives the column (0, e). An affine variable has the exponent c = 1, which turns dx/x
+into dx, and no negative entry in any column or form.
 """
 
 from __future__ import annotations
@@ -20,10 +23,17 @@ MAX_EXPONENT = 10_000
 
 
 class Cayley:
-    """The columns a_j, and the lattice and the cone that they generate. Nothing here needs them to have one degree."""
+    """The columns a_j, and the lattice and the cone that they generate.
 
-    def __init__(self, columns: Sequence[Point], k: int) -> None:
+    Attributes:
+        affine: The rows of the affine variables.
+        is_graded: Whether there is neither an exponential nor an affine variable.
+    """
+
+    def __init__(self, columns: Sequence[Point], k: int, affine: Sequence[int] = ()) -> None:
         self.columns, self.k, self.dimension = tuple(columns), k, len(columns[0])
+        self.affine = tuple(affine)
+        self.is_graded = not affine and all(any(column[:k]) for column in columns)
         self.lattice = Lattice(self.columns)
         self.is_full = self.lattice.rank == self.dimension
 

@@ -16,7 +16,7 @@ from math import gcd
 from typing import NamedTuple
 
 from dmod.euler.relations._cayley import Cayley, Point
-from dmod.polyhedra import dot, independent_coordinates, scaled_inverse
+from dmod.polyhedra import dot, independent_coordinates, scaled_inverse, unit_vectors
 from dmod.reduction import Key
 
 Seed = tuple[Key, int]  # the relation of this index, at the point of this key
@@ -37,8 +37,8 @@ class Relation(NamedTuple):
 class Grading:
     """Packs each point of Z^d into one int, its key. Keys add as points do, and compare first by degree.
 
-    Every column must have degree one, so that a relation ties one form to forms of the next degree. The regions and the
-    rank step, which work degree by degree, rely on that.
+    If the integrand is graded, every column has degree one, so that a relation ties one form to forms of the next
+    degree. The regions and the rank step, which work degree by degree, rely on that. Otherwise the order means nothing.
 
     Attributes:
         steps: The key of each column.
@@ -46,12 +46,11 @@ class Grading:
 
     def __init__(self, cayley: Cayley) -> None:
         self.cayley = cayley
-        k, d = cayley.k, cayley.dimension
+        k, d = max(cayley.k, 1), cayley.dimension
         self._digit = 1 << _STEP_BITS + max(abs(entry) for column in cayley.columns for entry in column).bit_length()
         self._level = self._digit ** (d - 1)
         self._weights = [(i < k) * self._level + (self._digit ** (i - 1) if i else 0) for i in range(d)]
         self.steps = [self.key(column) for column in cayley.columns]
-        assert all(self.degree(step) == 1 for step in self.steps)
 
     def key(self, point: Sequence[int]) -> Key:
         return dot(self._weights, point)
@@ -61,15 +60,21 @@ class Grading:
         for _ in range(self.cayley.dimension - 1):
             key, digit = divmod(key + self._digit // 2, self._digit)
             digits.append(digit - self._digit // 2)
-        return (key - sum(digits[: self.cayley.k - 1]), *digits)
+        return (key - sum(digits[: max(self.cayley.k - 1, 0)]), *digits)
 
     def degree(self, key: Key) -> int:
         return (key + self._level // 2) // self._level
 
     @cached_property
     def relations(self) -> list[Relation]:
-        """The d identities in echelon form, so that each has a leading column of its own."""
+        """The d identities in echelon form, so that each has a leading column of its own.
+
+        They stay as they are unless the integrand is graded: that of an affine variable has seeds of its own.
+        """
         columns = self.cayley.columns
+        if not self.cayley.is_graded:
+            units = enumerate(unit_vectors(self.cayley.dimension))
+            return [Relation(unit, [(j, a[i]) for j, a in enumerate(columns) if a[i]]) for i, unit in units]
         order = sorted(range(len(columns)), key=self.steps.__getitem__, reverse=True)
         leads = [order[i] for i in independent_coordinates(list(zip(*(columns[j] for j in order))))]
         result = []

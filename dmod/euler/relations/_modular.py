@@ -33,15 +33,19 @@ class ModularRelations:
         z = [coefficient.modulo(point, prime) for coefficient in coefficients]
         self._rows = []
         for form, terms in grading.relations:
-            scale = pow(terms[0][1] * z[terms[0][0]], -1, prime)
+            scale = pow(terms[0][1] * z[terms[0][0]], -1, prime) if terms else 1
             steps = [(grading.steps[j], multiple * z[j] * scale % prime) for j, multiple in terms]
-            self._rows.append((steps, form, scale, self.draws.randrange(prime)))
+            is_affine = any(form[i] for i in grading.cayley.affine)
+            self._rows.append((steps, form, scale, 1 if is_affine else self.draws.randrange(prime)))
 
     def row(self, seed: Seed) -> Row:
         key, i = seed
         steps, form, scale, exponent = self._rows[i]
         row = {key + step: value for step, value in steps}
-        row[key] = (exponent + dot(form, self.grading.point(key))) * scale % self.prime if self._twisted else exponent
+        if self._twisted:
+            exponent = (exponent + dot(form, self.grading.point(key))) * scale % self.prime
+        if exponent:
+            row[key] = exponent
         return row
 
     def learner(self, region: Region | None = None) -> Learner[Seed]:

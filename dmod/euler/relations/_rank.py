@@ -34,18 +34,20 @@ _DRAWS = 3
 class Frame(NamedTuple):
     """Monomial forms that are a basis for the exponents q in the lattice of the columns. The first is q = 0.
 
-    Each other coset of that lattice has a translate of the frame as a basis.
+    Each other coset of that lattice has a translate of the frame as a basis. If the integrand has an exponential or an
+    affine variable, the frame covers all cosets.
     """
 
     keys: list[Key]
     top: int  # the largest degree among them
+    is_degenerate: bool  # whether the coefficients lie on the principal A-determinant
 
 
 def find_frame(grading: Grading, coefficients: Sequence[RationalFunction]) -> Frame:
     """Return the simplest frame, whose size is known at two primes, unless it is the volume, which bounds it."""
     cayley = grading.cayley
     if not cayley.is_full or not cayley.volume:
-        return Frame([], 0)
+        return Frame([], 0, is_degenerate=False)
     for draw in count(0, 2):
         require(draw < 2 * _DRAWS, "rank")
         relations, region = ModularRelations(grading, coefficients, twisted=False, draw=draw), Region(grading, [0])
@@ -55,7 +57,7 @@ def find_frame(grading: Grading, coefficients: Sequence[RationalFunction]) -> Fr
         if _is_confirmed(ModularRelations(grading, coefficients, False, draw + 1), echelon, products, region.degree):
             break
     keys = _simplest_basis(grading, echelon, region, set(products))
-    return Frame(keys, max(map(grading.degree, keys), default=0))
+    return Frame(keys, max(map(grading.degree, keys), default=0), len(keys) < cayley.volume)
 
 
 def _multiplication_table(relations: ModularRelations, region: Region) -> tuple[Echelon, Products]:

@@ -107,12 +107,12 @@ class Region:
         level = set(found)
         for step, _ in () if fresh else self._steps:
             level.update([key + step for key in below])
-            self._require_room(len(level))
+            require_room(len(self._leading) + len(level))
         while fresh:  # A hole plus some column is usually no hole, so add a column and subtract another.
             reached: dict[int, int] = {}
             for step, rise in self._steps:
                 reached.update({key + step: slack + rise for key, slack in fresh.items()})
-                self._require_room(len(reached))
+                require_room(len(self._leading) + len(reached))
             self._waiting.setdefault(self.degree + 1, {}).update(reached)
             if fresh := self._below(reached, level):
                 self._last_hole = self.degree
@@ -120,11 +120,6 @@ class Region:
         self.levels.append(level)
         self.degree += 1
         return level
-
-    def _require_room(self, points: int) -> None:
-        check_time()
-        if len(self._leading) + points > MAX_POINTS:
-            raise LimitError(f"this reduction needs relations at more than {MAX_POINTS} exponents")
 
     def _is_linked_to_earlier(self, key: int, i: int, seeds: Collection[int], below: Collection[int]) -> bool:
         """Whether a chain of common predecessors links relation i, with this largest key, to an earlier one."""
@@ -134,6 +129,12 @@ class Region:
         for l in linked:
             linked += [m for m in others if m not in linked and key - leads[l] - leads[m] in below]
         return min(linked) < i
+
+
+def require_room(points: int) -> None:
+    check_time()
+    if points > MAX_POINTS:
+        raise LimitError(f"this job needs relations at {points} exponents or more; the limit is {MAX_POINTS}")
 
 
 def _packed(values: list[int]) -> int:

@@ -12,7 +12,7 @@ from dmod.exact import Field, RationalFunction, Substitution
 class Family:
     """Each exponent that has no parameter of its own is *special*, and gets a new symbol.
 
-    So (gamma, c) = (2 - eps, 1, 1) lies in the family (2 - eps, delta2, delta3).
+    So (gamma, c) = (2 - eps, 1, 1) lies in the family (2 - eps, delta2, delta3). An affine variable has no exponent.
 
     Args:
         reopen: Make the parameters that ``subs`` has fixed symbols again, for forms that hold them.
@@ -30,7 +30,8 @@ class Family:
         self._field = Field(integrand.field.names + self.parameters, integrand.field.symbols)
         self._base = [e.to_field(self._field) for e in (integrand.history.origin if reopen else integrand.delta)]
         self._taken = integrand.wide.joined(self._field)
-        self.special = {i: self.fresh_name(f"delta{i + 1}") for i in places or _special_places(self._base)}
+        places = [i for i in places or _special_places(self._base) if i not in integrand.cayley.affine]
+        self.special = {i: self.fresh_name(f"delta{i + 1}") for i in places}
         field = Field([*self._field.names, *self.special.values()], self._field.symbols)
         self.generic = Exponents(
             integrand,

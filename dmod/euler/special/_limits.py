@@ -117,7 +117,8 @@ def _attempt(job: Job, exponents: Exponents, avoid_resonance: bool = False) -> P
 def _is_resonant(exponents: Exponents) -> bool:
     """Whether a gamma, or the exponent along a facet of the cone, is an integer."""
     cayley, delta = exponents.integrand.cayley, exponents.delta
-    values = [*delta[: cayley.k], *(exponents.field.sum(e * m for e, m in zip(delta, f)) for f in cayley.facets)]
+    facets = [f for f in cayley.facets if any(m for i, m in enumerate(f) if i not in cayley.affine)]
+    values = [*delta[: cayley.k], *(exponents.field.sum(e * m for e, m in zip(delta, f)) for f in facets)]
     return any(value.is_constant() and value.constant_value().q == 1 for value in values)
 
 
