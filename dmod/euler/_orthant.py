@@ -31,7 +31,13 @@ def orthant_periods(
         if any(hidden_pole(special, q) for q in vanishing):
             return _by_reduction(special, forms, {name: point[name] for name in special.field.names})
     integral = Integral(
-        integrand.variables, integrand.polynomials, integrand.cayley.columns, integrand.coefficients, integrand.delta
+        integrand.variables,
+        integrand.affine,
+        integrand.polynomials,
+        integrand.exponential,
+        integrand.cayley.columns,
+        integrand.coefficients,
+        integrand.delta,
     )
     return periods(integral, [(form.terms, str(form)) for form in forms], values)
 

@@ -8,6 +8,9 @@ integral converges if Re a > 0 for each facet. With theta = sum(r_i x_i d/dx_i),
 
 The right side has a larger a for this facet, and no smaller one for the others, so it continues the left side.
 For h = 1 + x and the facet x = 0, this is B(c, gamma - c) = gamma / c * B(c + 1, gamma - c) for Euler's beta function.
+
+With a factor exp(h0), the polytope of 1 + h0 is one more summand. Where h0 has a pole, exp(h0) must decay, and then
+every power converges. Towards the other facets it is analytic, and the right side gains -integral(x^e theta h0).
 """
 
 from __future__ import annotations
@@ -42,24 +45,33 @@ class RationalForm(NamedTuple):
 
 
 class NumericIntegrand:
-    """prod(h_l ** -gamma_l) * x**c with numbers throughout. ``rays`` are the inner normals of the facets."""
+    """exp(h0) * prod(h_l ** -gamma_l) * x**c with numbers throughout. No polynomial is zero or has a term that is.
+
+    Attributes:
+        rays: The inner normals of the facets.
+        decaying: The rays along which h0 has a pole.
+    """
 
     def __init__(
-        self, polynomials: Sequence[Laurent], delta: Sequence[ComplexNumber], variables: Sequence[str]
+        self,
+        polynomials: Sequence[Laurent],
+        exponential: Laurent,
+        delta: Sequence[ComplexNumber],
+        variables: Sequence[str],
     ) -> None:
-        k, self.variables = len(polynomials), variables
-        self.polynomials = [{e: z for e, z in h.items() if z} for h in polynomials]
-        self.gamma, self.c = delta[:k], delta[k:]
-        if not all(self.polynomials):
-            raise InputError(f"polynomial {self.polynomials.index({}) + 1} is zero at this point; choose another")
-        columns = [(*(int(i == l) for i in range(k)), *e) for l, h in enumerate(self.polynomials) for e in h]
-        if len(independent_coordinates(columns)) < len(delta):
+        self.polynomials, self.exponential, self.variables = polynomials, exponential, variables
+        self.gamma, self.c = delta[: len(polynomials)], delta[len(polynomials) :]
+        self._supports = [*map(set, polynomials), *([{(0,) * len(variables), *exponential}] if exponential else [])]
+        k = len(self._supports)
+        columns = [(*(int(i == l) for i in range(k)), *e) for l, h in enumerate(self._supports) for e in sorted(h)]
+        if not columns or len(independent_coordinates(columns)) < k + len(variables):
             raise InputError(
                 "at this point the polynomials depend on too few monomials: a scaling of the variables leaves them "
                 "unchanged up to a factor, so the integral converges for no exponents; choose another point"
             )
         self.rays = [primitive(normal[k:]) for normal in facets(columns) if any(normal[k:])]
         self.orders = {ray: [min(dot(ray, e) for e in h) for h in self.polynomials] for ray in self.rays}
+        self.decaying = [ray for ray in self.rays if any(dot(ray, e) < 0 for e in exponential)]
         self._powers_of_one = {
             ray: sum(map(mul, delta, [*(-mu for mu in self.orders[ray]), *ray]), ComplexNumber(fmpq(0)))
             for ray in self.rays
@@ -69,7 +81,7 @@ class NumericIntegrand:
     @property
     def is_real(self) -> bool:
         """Whether the integrand is real on the orthant, where no polynomial vanishes."""
-        numbers = [*self.gamma, *self.c, *(z for h in self.polynomials for z in h.values())]
+        numbers = [*self.gamma, *self.c, *(z for h in (*self.polynomials, self.exponential) for z in h.values())]
         has_real_powers = all(
             g.is_integer or sum(z.real for z in h.values()) > 0 for h, g in zip(self.polynomials, self.gamma)
         )
@@ -79,8 +91,9 @@ class NumericIntegrand:
     def sectors(self) -> list[tuple[Vector, ...]]:
         """Simplicial cones of rays that cover log-space once. On each, one monomial of each polynomial dominates."""
         n, cones = len(self.variables), {frozenset(self.rays)}
-        for l, h in enumerate(self.polynomials):
-            at_monomials = {frozenset(ray for ray in self.rays if dot(ray, e) == self.orders[ray][l]) for e in h}
+        for h in self._supports:
+            orders = {ray: min(dot(ray, e) for e in h) for ray in self.rays}
+            at_monomials = {frozenset(ray for ray in self.rays if dot(ray, e) == orders[ray]) for e in h}
             cones = {common for cone in cones for other in at_monomials if len(common := cone & other) >= n}
         vertices = sorted(sorted(cone) for cone in cones if len(independent_coordinates(list(cone))) == n)
         return [tuple(cone[j] for j in simplex) for cone in vertices for simplex in regular_triangulation(cone)]
@@ -92,11 +105,12 @@ class NumericIntegrand:
     def continued(self, terms: Mapping[Vector, ComplexNumber], label: str) -> RationalForm:
         """A form whose integral converges, and continues that of this combination of the monomial forms."""
         form, work = self._over_one_denominator(terms), 0
+        rays = [ray for ray in self.rays if ray not in self.decaying]
         for _ in range(_MAX_STEPS):
             check_time()
-            if not form.numerator:
+            if not form.numerator or not rays:
                 return form
-            orders = {ray: min(dot(ray, e) for e in form.numerator) for ray in self.rays}
+            orders = {ray: min(dot(ray, e) for e in form.numerator) for ray in rays}
             powers = {ray: self.power(ray, order, form.powers) for ray, order in orders.items()}
             ray = min(powers, key=lambda ray: powers[ray].real)
             if powers[ray].real >= _LEAST_POWER:
@@ -114,7 +128,7 @@ class NumericIntegrand:
 
     def _greatest_gain(self, ray: Vector) -> int:
         """How much one integration by parts can raise the power along a ray, unless terms cancel."""
-        return max(dot(ray, e) - mu for h, mu in zip(self.polynomials, self.orders[ray]) for e in h)
+        return max(dot(ray, e) - mu for h, mu in zip(self._supports, [*self.orders[ray], 0]) for e in h)
 
     def _pole(self, label: str, ray: Vector) -> ResonanceError:
         k = len(self.gamma)
@@ -147,7 +161,8 @@ class NumericIntegrand:
             gamma = self.gamma[l] + form.powers[l]
             if slope := {e: z * gamma * (dot(ray, e) - mu) for e, z in h.items() if dot(ray, e) > mu}:
                 slopes[l] = slope
-        products = [[others, *(self.polynomials[l] for l in slopes)]]
+        drift = {e: z * -dot(ray, e) for e, z in self.exponential.items() if dot(ray, e)}
+        products = [[*first, *(self.polynomials[l] for l in slopes)] for first in ([others], [lowest, drift])]
         products += [[lowest, slopes[l], *(self.polynomials[j] for j in slopes if j != l)] for l in slopes]
         return RationalForm(
             self._sum_of_products(products), tuple(m + (l in slopes) for l, m in enumerate(form.powers)), form.steps + 1

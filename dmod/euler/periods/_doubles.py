@@ -30,11 +30,19 @@ class Scaled(NamedTuple):
         mantissas = as_array(numbers)
         return cls(mantissas, np.where(mantissas == 0, -np.inf, np.array(bits) * math.log(2) * is_extreme), is_extreme)
 
+    def log_moduli(self) -> np.ndarray:
+        return np.log(abs(self.mantissas)) + self.logs
+
     def times(self, logs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The numbers times exp(logs), as (products, top) with a factor exp(top) split off along the last axis."""
         logs = self.logs + logs
         top = logs.max(axis=-1)
         return self.mantissas * np.exp(logs - top[..., None]), top
+
+
+def argument(z: ComplexNumber) -> float:
+    """The principal argument. The exact imaginary part chooses the side of the cut, however small it is."""
+    return math.copysign(np.angle(Scaled.of([z]).mantissas[0]), -1 if z.imag < 0 else 1)
 
 
 def as_array(numbers: Sequence[ComplexNumber]) -> np.ndarray:

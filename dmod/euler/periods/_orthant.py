@@ -5,16 +5,19 @@ from __future__ import annotations
 import math
 import sys
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dmod.errors import LimitError
-from dmod.euler.periods._continuation import Laurent, NumericIntegrand
-from dmod.euler.periods._quadrature import integrate
-from dmod.euler.periods._zeros import require_no_zero
+from dmod.errors import InputError, LimitError
+from dmod.euler.periods._continuation import Laurent, NumericIntegrand, RationalForm
+from dmod.euler.periods._contour import Orthant, orthants
+from dmod.euler.periods._quadrature import integrate, total_of
+from dmod.euler.periods._sectors import Integrals
+from dmod.euler.periods._zeros import require_decay, require_no_zero, vanishing
 from dmod.exact import ComplexNumber, RationalFunction, abbreviated, complex_value
 from dmod.polyhedra import Vector
 
@@ -27,18 +30,23 @@ _FEW_STEPS = 10  # Up to here, an integral that cancels is more likely to be 0 t
 
 
 class Integral(NamedTuple):
-    """The integrand prod(h_l ** -gamma_l) * x**c.
+    """The integrand exp(h0) * prod(h_l ** -gamma_l) * x**c.
 
     Attributes:
         variables: The names of the x_i.
+        affine: Those that run over the whole real line. Their c_i is 1.
         polynomials: The h_l, which only messages use.
-        columns: For each monomial of each h_l, the l-th unit vector followed by its exponent: the Cayley matrix.
+        exponential: h0, which only messages use.
+        columns: The Cayley matrix: for each monomial of each h_l, the l-th unit vector followed by its exponent. Those
+            of h0 have the zero vector in front.
         coefficients: The coefficient of each column's monomial.
         exponents: The gamma_l, then the c_i.
     """
 
     variables: Sequence[str]
+    affine: Sequence[str]
     polynomials: Sequence[RationalFunction]
+    exponential: RationalFunction
     columns: Sequence[Vector]
     coefficients: Sequence[RationalFunction]
     exponents: Sequence[RationalFunction]
@@ -65,27 +73,55 @@ def periods(
     require_few_variables(len(integral.variables))
     if not forms:
         return np.zeros(0)
-    k = len(integral.polynomials)
-    blocks: list[Laurent] = [{} for _ in range(k)]
-    for column, coefficient in zip(integral.columns, integral.coefficients):
-        blocks[column.index(1)][column[k:]] = complex_value(coefficient, point)
-    integrand = NumericIntegrand(blocks, [complex_value(e, point) for e in integral.exponents], integral.variables)
-    for l, h in enumerate(integral.polynomials):
-        require_no_zero(integrand, l, abbreviated(h))
+    pieces = list(_checked_orthants(integral, point))
+    numbers = [({q: complex_value(c, point) for q, c in terms.items()}, label) for terms, label in forms]
     convergent = [
-        integrand.continued({q: complex_value(coefficient, point) for q, coefficient in terms.items()}, label)
-        for terms, label in forms
+        [integrand.continued(orthant.form(z), label) for z, label in numbers] for orthant, integrand in pieces
     ]
-    values, sizes, log_units = integrate(integrand, convergent)
+    values, sizes, log_units = total_of([_integrals(*piece, forms) for piece, forms in zip(pieces, convergent)])
+    steps = [max(form.steps for form in images) for images in zip(*convergent)]
     with np.errstate(all="ignore"):
         half = np.exp(log_units / 2)
         result = values * half * half
     if not np.isfinite(result).all():
         raise LimitError("an integral is too large for a double; choose smaller exponents, or rescale the polynomials")
-    for (_, label), form, *numbers in zip(forms, convergent, abs(values), _ROUNDING * sizes, log_units):
-        if doubt := _doubt(label, form.steps, *numbers):
+    for (_, label), *figures in zip(forms, steps, abs(values), _ROUNDING * sizes, log_units):
+        if doubt := _doubt(label, *figures):
             warnings.warn(doubt, RuntimeWarning, stacklevel=4)
-    return result.real.copy() if integrand.is_real and all(value.is_real for value in point.values()) else result
+    is_real = all(integrand.is_real for _, integrand in pieces) and all(value.is_real for value in point.values())
+    return result.real.copy() if is_real else result
+
+
+def _checked_orthants(
+    integral: Integral, point: Mapping[str, ComplexNumber]
+) -> Iterator[tuple[Orthant, NumericIntegrand]]:
+    """The integrand on each orthant of the contour, where no polynomial may vanish and the exponential must decay."""
+    k, is_affine = len(integral.polynomials), [x in integral.affine for x in integral.variables]
+    blocks: list[Laurent] = [{} for _ in range(k + 1)]
+    for column, coefficient in zip(integral.columns, integral.coefficients):
+        if value := complex_value(coefficient, point):
+            blocks[(*column[:k], 1).index(1)][column[k:]] = value
+    for l, h in enumerate(blocks[:k]):
+        if not h:
+            raise InputError(f"polynomial {l + 1} is zero at this point; choose another")
+        if all(any(compress(e, is_affine)) for e in h):
+            raise vanishing(abbreviated(integral.polynomials[l]))
+    delta = [complex_value(exponent, point) for exponent in integral.exponents]
+    for orthant in orthants(blocks[:k], blocks[k], is_affine):
+        integrand = NumericIntegrand(orthant.polynomials, orthant.exponential, delta, integral.variables)
+        for l, polynomial in enumerate(integral.polynomials):
+            require_no_zero(integrand, l, abbreviated(polynomial))
+        require_decay(integrand, orthant.signs[0], abbreviated(integral.exponential))
+        yield orthant, integrand
+
+
+def _integrals(orthant: Orthant, integrand: NumericIntegrand, forms: Sequence[RationalForm]) -> Integrals:
+    """The integrals over one orthant, on the branch that continues the positive orthant's."""
+    result = integrate(integrand, forms)
+    if not any(orthant.turns):
+        return result
+    branch = -2j * math.pi * sum(complex(gamma) * turns for gamma, turns in zip(integrand.gamma, orthant.turns))
+    return Integrals(result.value * np.exp(1j * branch.imag), result.size, result.log_unit + branch.real)
 
 
 def _doubt(label: str, steps: int, modulus: float, error: float, log_unit: float) -> str | None:

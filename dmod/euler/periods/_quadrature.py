@@ -47,7 +47,7 @@ def integrate(integrand: NumericIntegrand, forms: Sequence[RationalForm]) -> Int
             for sector, box in pending:
                 progress.advance()
                 estimates.append(_estimate(sector, box, *ORDERS[n]))
-            total = _sum([estimate.integrals for estimate in estimates])
+            total = total_of([estimate.integrals for estimate in estimates])
             if not np.isfinite(total.size).all():
                 return total._replace(value=total.size)
             allowed = _TOLERANCE * np.maximum(abs(total.value), 0.01 * total.size) + 1e-305
@@ -58,7 +58,7 @@ def integrate(integrand: NumericIntegrand, forms: Sequence[RationalForm]) -> Int
         for estimate in estimates:
             progress.advance()
             parts.append(estimate.sector.integral(estimate.box, [ORDERS[n][1]] * n))
-        return _sum(parts)
+        return total_of(parts)
 
 
 def _in_common_units(parts: list[Integrals]) -> Integrals:
@@ -69,7 +69,8 @@ def _in_common_units(parts: list[Integrals]) -> Integrals:
     return stacked.in_units(stacked.log_unit.max(axis=0))
 
 
-def _sum(parts: list[Integrals]) -> Integrals:
+def total_of(parts: list[Integrals]) -> Integrals:
+    """The sum of the parts, which may have different units."""
     values, sizes, log_unit = _in_common_units(parts)
     return Integrals(values.sum(axis=0), sizes.sum(axis=0), log_unit)
 

@@ -3,6 +3,8 @@
 In the sector of the rays r_1..r_n, put x = prod(y_i ** r_i) with y in the unit cube. Each polynomial becomes a monomial
 times a *unit*, a polynomial u with no zero on the closed cube. So the integrand is prod(y_i ** a_i) times an analytic
 function. A side of a box that starts at y = 0 gets a Gauss-Jacobi rule, and any other a Gauss rule in log y.
+
+An exponential exp(h0) is analytic at y_i = 0 too, unless h0 has a pole there. Then it vanishes to every order.
 """
 
 from __future__ import annotations
@@ -18,7 +20,7 @@ from flint import fmpq
 
 from dmod.errors import LimitError
 from dmod.euler.periods._continuation import Laurent, NumericIntegrand, RationalForm
-from dmod.euler.periods._doubles import Scaled, as_array
+from dmod.euler.periods._doubles import Scaled, argument, as_array
 from dmod.euler.periods._rules import Side, rule
 from dmod.euler.periods._tuning import LONGEST_SIDE
 from dmod.euler.periods._zeros import half_plane, vanishing
@@ -65,6 +67,7 @@ class Sector:
         self._count, self._jacobian = len(forms), simplex_volume(rays, range(len(rays)))
         normals = np.array(rays).T
         self._polynomials = [_Unit(h, normals) for h in integrand.polynomials]
+        self._exponential = _Exponential(integrand.exponential, normals) if integrand.exponential else None
         self._groups = []
         for powers in dict.fromkeys(form.powers for form in forms if form.numerator):
             indices = [i for i, form in enumerate(forms) if form.numerator and form.powers == powers]
@@ -82,17 +85,22 @@ class Sector:
                     Scaled(mantissas, logs, flat.is_extreme),
                 )
             )
-        parts: list[_Unit | _Group] = [*self._polynomials, *self._groups]
+        self._factors: list[_Unit | _Exponential] = [*self._polynomials]
+        if self._exponential:
+            self._factors.append(self._exponential)
+        parts: list[_Unit | _Exponential | _Group] = [*self._factors, *self._groups]
         self._is_extreme = any(part.coefficients.is_extreme for part in parts)
-        self._degree = max(int(part.exponents.sum(axis=1).max()) for part in parts)
+        self._degree = max(int(abs(part.exponents).sum(axis=1).max()) for part in parts)
         # The groups' powers differ by integers, so one weight serves them all.
         least = [min((group.a[i] for group in self._groups), key=np.real, default=1.0) for i in range(len(rays))]
-        self._weights = [a - max(0, math.floor(a.real) - 8) for a in least]
+        self._weights = [
+            1.0 if ray in integrand.decaying else a - max(0, math.floor(a.real) - 8) for a, ray in zip(least, rays)
+        ]
 
     def boxes(self) -> list[Box]:
         """The first boxes. The last side of each axis starts where the constant terms of the u have taken over."""
         axes = []
-        for depth in np.max([u.depths() for u in self._polynomials], axis=0):
+        for depth in np.max([u.depths() for u in self._factors], axis=0):
             cuts = np.linspace(0, depth, math.ceil(depth / LONGEST_SIDE) + 1) if depth > 1 else [0.0]
             axes.append(list(zip(cuts, [*cuts[1:], math.inf])))
         if math.prod(map(len, axes)) > MAX_BOXES:
@@ -104,10 +112,13 @@ class Sector:
         logs, weights, offsets = zip(*map(rule, box, orders, self._weights))
         is_extreme = self._is_extreme or self._degree * max(start for start, _ in box) > _MODERATE_LOG
         logarithms = [u.logarithm(logs, is_extreme) for u in self._polynomials]
+        h0 = self._exponential.values(logs, is_extreme) if self._exponential else None
         weight = self._jacobian * reduce(np.multiply.outer, weights)
         result = Integrals(np.zeros(self._count, complex), np.zeros(self._count), np.zeros(self._count))
         for group in self._groups:
             exponent = reduce(np.add.outer, [a * log + offset for a, log, offset in zip(group.a, logs, offsets)])
+            if h0 is not None:
+                exponent = exponent + h0
             for gamma, logarithm in zip(group.gamma, logarithms):
                 exponent = exponent - gamma * logarithm
             coefficients, left, right, log_unit = _terms(group.coefficients, group.exponents, logs, is_extreme)
@@ -130,7 +141,7 @@ class _Unit:
     def __init__(self, h: Laurent, normals: np.ndarray) -> None:
         exponents, scaled = np.array(list(h)) @ normals, Scaled.of(list(h.values()))
         self.exponents, mantissas = exponents - exponents.min(axis=0), scaled.mantissas
-        phase, direction = _argument(sum(h.values(), _ZERO)), half_plane(mantissas)
+        phase, direction = argument(sum(h.values(), _ZERO)), half_plane(mantissas)
         self._may_wind = direction is None and np.iscomplexobj(mantissas)
         # The coefficients are turned by -phase, so that the values keep clear of the logarithm's branch cut.
         if np.isrealobj(mantissas):
@@ -142,9 +153,7 @@ class _Unit:
 
     def depths(self) -> np.ndarray:
         """For each axis, the s beyond which no term that holds this y is larger than the constant term."""
-        sizes = np.log(abs(self.coefficients.mantissas)) + self.coefficients.logs
-        excess = sizes - sizes[~self.exponents.any(axis=1)]
-        return np.where(self.exponents > 0, excess[:, None] / np.maximum(self.exponents, 1), 0).max(axis=0)
+        return _depths(self.coefficients.log_moduli(), self.exponents)
 
     def logarithm(self, logs: Sequence[np.ndarray], is_extreme: bool) -> np.ndarray:
         """The values on the grid of these values of log y, which fall along each axis."""
@@ -174,9 +183,27 @@ class _Unit:
         raise vanishing("a polynomial")
 
 
-def _argument(z: ComplexNumber) -> float:
-    """The principal argument. The exact imaginary part chooses the side of the cut, however small it is."""
-    return math.copysign(np.angle(Scaled.of([z]).mantissas[0]), -1 if z.imag < 0 else 1)
+class _Exponential:
+    """The polynomial h0 in a sector. Some of its exponents may be negative."""
+
+    def __init__(self, h0: Laurent, normals: np.ndarray) -> None:
+        self.exponents, self.coefficients = np.array(list(h0)) @ normals, Scaled.of(list(h0.values()))
+
+    def depths(self) -> np.ndarray:
+        """For each axis, the s beyond which the terms that hold this y are smaller than the leading term of 1 + h0."""
+        varies = self.exponents.any(axis=1)
+        exponents = np.vstack([self.exponents[varies], np.zeros_like(self.exponents[:1])])
+        return _depths(np.append(self.coefficients.log_moduli()[varies], 0), exponents - exponents.min(axis=0))
+
+    def values(self, logs: Sequence[np.ndarray], is_extreme: bool) -> np.ndarray:
+        coefficients, left, right, log_unit = _terms(self.coefficients, self.exponents, logs, is_extreme)
+        values = ((left * coefficients) @ right.T).reshape([len(log) for log in logs])
+        return values * np.exp(np.minimum(log_unit, _MODERATE_LOG))
+
+
+def _depths(log_moduli: np.ndarray, exponents: np.ndarray) -> np.ndarray:
+    excess = log_moduli - log_moduli[~exponents.any(axis=1)]
+    return np.where(exponents > 0, excess[:, None] / np.maximum(exponents, 1), 0).max(axis=0)
 
 
 def _terms(

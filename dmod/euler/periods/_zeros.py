@@ -1,7 +1,7 @@
-"""Whether a polynomial vanishes on the positive orthant.
+"""Whether a polynomial vanishes on the positive orthant, and whether an exponential decays there.
 
-It cannot if its coefficients lie in an open half-plane. Otherwise a zero is looked for: on a grid in each sector, and
-then by minimising from the grid's best points.
+A polynomial cannot vanish if its coefficients lie in an open half-plane. Otherwise a zero is looked for: on a
+grid in each sector, and then by minimising from the grid's best points.
 """
 
 from __future__ import annotations
@@ -12,9 +12,11 @@ from itertools import product
 import numpy as np
 
 from dmod.errors import InputError
-from dmod.euler.periods._continuation import NumericIntegrand
+from dmod.euler.periods._continuation import Laurent, NumericIntegrand
 from dmod.euler.periods._doubles import Scaled
 from dmod.euler.periods._tuning import GRID, STARTS
+from dmod.exact import ComplexNumber
+from dmod.polyhedra import Vector, dot
 from dmod.runtime import check_time
 
 _ZERO = 1e-13  # of the sum of the terms' moduli
@@ -31,10 +33,41 @@ def half_plane(coefficients: np.ndarray) -> float | None:
 
 def require_no_zero(integrand: NumericIntegrand, l: int, text: str) -> None:
     """Raise InputError if polynomial l, which is called ``text``, vanishes in the orthant or at its toric boundary."""
-    h = integrand.polynomials[l]
+    if _has_zero(integrand, integrand.polynomials[l]):
+        raise vanishing(text)
+
+
+def require_decay(integrand: NumericIntegrand, signs: Vector, text: str) -> None:
+    """Raise InputError unless the leading terms of h0 have a negative real part wherever h0 is large.
+
+    h0 is called ``text``, and its variables have been multiplied by the signs.
+    """
+
+    def orders(h: Laurent) -> list[int]:
+        return [min(dot(ray, e) for e in h) for ray in integrand.rays]
+
+    h0 = integrand.exponential
+    for ray in integrand.decaying:
+        order = min(dot(ray, e) for e in h0)
+        leading = {e: z for e, z in h0.items() if dot(ray, e) == order}
+        real = {e: ComplexNumber(z.real) for e, z in leading.items() if z.real}
+        at_one = sum(z.real for z in real.values())
+        if at_one >= 0 or orders(real) != orders(leading) or _has_zero(integrand, real):
+            ends = [
+                f"{x} -> {'0' if power > 0 else 'oo' if sign > 0 else '-oo'}"
+                for x, power, sign in zip(integrand.variables, ray, signs)
+                if power
+            ]
+            raise InputError(
+                f"at this point the exponential exp({text}) {'grows' if at_one > 0 else 'grows, or does not decay,'} "
+                f"on the contour as {' and '.join(ends)}; start from a point where it decays, and transport"
+            )
+
+
+def _has_zero(integrand: NumericIntegrand, h: Laurent) -> bool:
     exponents, (coefficients, logs, _) = np.array(list(h)), Scaled.of(list(h.values()))
     if half_plane(coefficients) is not None:
-        return
+        return False
     logarithms = np.log(abs(coefficients)) + logs
     phases = np.sign(coefficients)
 
@@ -52,13 +85,14 @@ def require_no_zero(integrand: NumericIntegrand, l: int, text: str) -> None:
         points = -grid @ np.array(sector)
         values = relative(points)
         if np.isrealobj(values) and values.min() <= 0 <= values.max():
-            raise vanishing(text)
+            return True
         starts += [(abs(values[i]), points[i]) for i in np.argsort(abs(values))[:2]]
     for size, start in sorted(starts, key=lambda start: start[0])[:STARTS]:
         check_time()
         with np.errstate(all="ignore"):
             if size < _ZERO or _least_modulus(relative, start) < _ZERO:
-                raise vanishing(text)
+                return True
+    return False
 
 
 def _least_modulus(function: Callable[[np.ndarray], np.ndarray], start: np.ndarray) -> float:
@@ -74,6 +108,7 @@ def _least_modulus(function: Callable[[np.ndarray], np.ndarray], start: np.ndarr
 
 def vanishing(text: str) -> InputError:
     return InputError(
-        f"at this point {text} vanishes inside the positive orthant, or its leading terms do at the boundary; "
+        f"at this point {text} vanishes inside the positive orthant (with both signs of any affine variable), or its "
+        "leading terms do at the boundary; "
         "start from a point where no polynomial does, or from GKZ.series, and transport"
     )

@@ -1,0 +1,5 @@
+"""What the zeros of the polynomials determine, whatever the exponents: the discriminant, and a basis of dlog forms."""
+
+from dmod.euler.geometry._dlog import dlog_basis
+
+__all__ = ["dlog_basis"]

@@ -1,0 +1,68 @@
+"""The contour as a sum of positive orthants. An affine variable runs over the real line, so it takes both signs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+from math import prod, tau
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpq
+
+from dmod.euler.periods._continuation import Laurent
+from dmod.euler.periods._doubles import Scaled, argument
+from dmod.exact import ComplexNumber
+from dmod.polyhedra import Vector
+
+_ZERO = ComplexNumber(fmpq(0))
+
+
+class Orthant(NamedTuple):
+    """The integrand after x_i -> signs_i * x_i.
+
+    Attributes:
+        signs: All the choices of signs that give these polynomials and this exponential.
+        turns: For each polynomial, how often 2 pi i is added to its logarithm, which is principal at x = (1, .., 1)
+            only before the change of signs.
+    """
+
+    polynomials: list[Laurent]
+    exponential: Laurent
+    signs: list[Vector]
+    turns: Vector
+
+    def form(self, terms: Laurent) -> Laurent:
+        """The sum of a form's images under the signs. Odd forms of an even integrand cancel here, exactly."""
+        k = len(self.polynomials)
+        weights = {q: sum(_sign(signs, q[k:]) for signs in self.signs) for q in terms}
+        return {q: z * weights[q] for q, z in terms.items() if weights[q]}
+
+
+def orthants(polynomials: Sequence[Laurent], exponential: Laurent, is_affine: Sequence[bool]) -> Iterator[Orthant]:
+    """The distinct integrands on the orthants of the contour. The positive orthant comes first."""
+    found: dict[object, Orthant] = {}
+    for signs in product(*((1, -1) if affine else (1,) for affine in is_affine)):
+        *images, image = ({e: z * _sign(signs, e) for e, z in h.items()} for h in (*polynomials, exponential))
+        turns = tuple(_turns(h, signs) for h in polynomials)
+        key = turns, *(_sign(signs, e) for h in (*polynomials, exponential) for e in h)
+        found.setdefault(key, Orthant(images, image, [], turns)).signs.append(signs)
+    return iter(found.values())
+
+
+def _sign(signs: Vector, exponent: Vector) -> int:
+    return prod(sign for sign, power in zip(signs, exponent) if power % 2)
+
+
+def _turns(h: Laurent, signs: Vector) -> int:
+    """Follow the argument of h from x = (1, .., 1) straight to x = signs, and compare it with the principal one."""
+    on_path: dict[int, ComplexNumber] = {}  # as a polynomial in t, which goes from 1 to -1
+    for e, z in h.items():
+        degree = sum(power for sign, power in zip(signs, e) if sign < 0)
+        on_path[degree] = on_path.get(degree, _ZERO) + z
+    if not any(z.imag for z in on_path.values()):
+        return 0
+    coefficients, _ = Scaled.of([on_path.get(j, _ZERO) for j in range(max(on_path), -1, -1)]).times(np.zeros(1))
+    change = sum(np.angle((-1 - root) / (1 - root)) for root in np.roots(coefficients) if root != 1)
+    start, end = (argument(sum((z * t**j for j, z in on_path.items()), _ZERO)) for t in (1, -1))
+    return round((start + change - end) / tau)
