@@ -35,18 +35,18 @@ _LAST_SECONDS = 10.0  # for direct arithmetic, once sampling has withdrawn
 _SWELL = 'the intermediate values are too large for direct arithmetic; method="sampling" has none'
 
 
-def evaluate(program: Program, method: str = "auto", seconds: float = math.inf) -> list[RationalFunction]:
+def evaluate(
+    program: Program, method: str = "auto", seconds: float = math.inf, groups: Sequence[int] = (0,)
+) -> list[RationalFunction]:
     """Return the outputs, by the method "auto", "direct" or "sampling".
+
+    ``groups`` has the first output of each run of outputs that nearly share a denominator. It only steers the speed.
 
     Raises:
         LimitError: They are too large for the method; or "direct" has not ended after ``seconds``.
     """
-    field = program.field
-    if not field.names:
-        numbers = program.replay(
-            RationalFunction.constant_value, _reciprocal, lambda a, b: sum(map(operator.mul, a, b))
-        )
-        return [field.constant(number) for number in numbers]
+    if not program.field.names:
+        return list(map(program.field.constant, _numbers(program, groups)))
     try:
         if method == "auto":
             return _Race(program, (0,)).run(1.0)
@@ -63,6 +63,21 @@ def race_replay(program: Program, groups: Sequence[int] = (0,)) -> list[Rational
     ``groups`` has the first output of each run of outputs that nearly share a denominator. It only steers the speed.
     """
     return _Race(program, groups).run(tuning.TRACE_DIRECT_SHARE)
+
+
+def _numbers(program: Program, groups: Sequence[int]) -> list[fmpq]:
+    """The outputs of a program without symbols. Its length tells the quicker route, which is never interrupted."""
+
+    def directly(_: Turn) -> list[fmpq]:
+        return program.replay(RationalFunction.constant_value, _reciprocal, lambda a, b: sum(map(operator.mul, a, b)))
+
+    def by_sampling(_: Turn) -> list[fmpq]:
+        from dmod.exact.sampling import sample_numbers
+
+        return sample_numbers(program, groups)
+
+    routes = [Route("direct", directly), Route("sampling", by_sampling)]
+    return race("replay", routes[:: -1 if program.products() > tuning.PRODUCTS_OF_NUMBERS else 1], math.inf)
 
 
 def _reciprocal(pivot: Scalar) -> Scalar:
@@ -84,10 +99,11 @@ class _Race:
         lead = tuning.SAMPLING_LEAD if is_long else 1
         share = lead**2 if len(self._program.field.names) <= 2 else lead
         routes = [Route("direct", self._directly, direct_share / lead), Route("sampling", self._by_sampling, share)]
-        if self._products > tuning.FEW_PRODUCTS and (
-            settings().executor is not None or settings().checkpoint is not None
+        is_shared = settings().executor is not None or settings().checkpoint is not None  # Only sampling can use those.
+        if (is_shared and self._products > tuning.FEW_PRODUCTS) or (
+            is_long and self._products > tuning.TOO_MANY_PRODUCTS
         ):
-            routes = [Route("sampling", self._by_sampling, math.inf), routes[0]]  # Only sampling can use those.
+            routes = [Route("sampling", self._by_sampling, math.inf), routes[0]]
         if (outputs := race("replay", routes, tuning.FIRST_SECONDS, tuning.GROWTH)) is None:
             raise Withdrawal(str(self._refusal))
         return outputs

@@ -9,3 +9,7 @@ FEW_PRODUCTS = 500
 FEW_SYMBOLS, MANY_PRODUCTS, SAMPLING_LEAD = 5, 4_000, 3
 # The traces of F4 that come here have high degrees, on which direct arithmetic ends at once or hardly at all.
 TRACE_DIRECT_SHARE = 0.25
+# From this many products in few symbols, direct arithmetic is tried only if sampling withdraws.
+TOO_MANY_PRODUCTS = 50_000
+# From this many products, rational numbers are found modulo primes, which repays loading NumPy and the kernels.
+PRODUCTS_OF_NUMBERS = 50_000

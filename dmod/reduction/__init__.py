@@ -15,7 +15,7 @@ from dmod.reduction._learning import Learner, dense, random_row
 from dmod.reduction._limits import FindFactor, Stages, limit, pole_at
 from dmod.reduction._plan import Plan, Probes, probes_for
 from dmod.reduction._points import at_point
-from dmod.reduction._source import Combination, Key, ModularSource, Scaled, Source
+from dmod.reduction._source import Combination, Key, ModularSource, Relations, Scaled, Source
 
 __all__ = [
     "Combination",
@@ -26,6 +26,7 @@ __all__ = [
     "ModularSource",
     "Plan",
     "Probes",
+    "Relations",
     "Scaled",
     "Source",
     "Stages",

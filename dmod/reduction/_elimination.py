@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import math
+from array import array
+from collections.abc import Sequence
 
 from flint import nmod_mat
 
 from dmod.errors import SingularMatrixError, require
-from dmod.exact import RationalFunction
+from dmod.exact import RationalFunction, modular
 from dmod.exact.modular import Echelon, RandomPoint
-from dmod.exact.tracing import Node, Tracer, trace_solution
+from dmod.exact.tracing import Node, SparseRows, Tracer, trace_large_solution, trace_solution
+from dmod.reduction import _tuning as tuning
 from dmod.reduction._learning import dense
 from dmod.reduction._plan import Plan, probes_for
 from dmod.reduction._source import Combination, Scaled, Source
+from dmod.runtime import Route, Turn, race
 
 
 def plan_reduction(
@@ -43,44 +47,48 @@ class LinearSystem:
     def __init__(
         self, source: Source, basis: Sequence[Scaled], targets: Sequence[Combination], point: RandomPoint
     ) -> None:
-        self._targets, self._point = targets, point
+        self._targets, self._point = SparseRows.of(targets), point
         named = [vector.combination for vector in basis]
         keys = {key for combination in (*named, *targets) for key in combination}
         relations = source.relations(keys)
+        relations = relations if isinstance(relations, SparseRows) else SparseRows.of(relations)
         # Each vector of the basis gets a key of its own, below all others, so that it is never eliminated.
-        lowest = min([*keys, *map(min, relations)], default=0)
+        lowest = min([*keys, *relations.keys], default=0)
         self._kept = list(range(lowest - len(basis), lowest))
         minus_one = -source.field.one
-        self._equations = [combination | {key: minus_one} for combination, key in zip(named, self._kept)] + relations
+        names = SparseRows.of([combination | {key: minus_one} for combination, key in zip(named, self._kept)])
+        self._equations = names, relations
         self._echelon = Echelon(point.prime)
-        self._eliminated = set()
-        for row in _converted(self._equations, self._residue):
-            lead = self._echelon.add(None, row)
-            if lead is None or lead < lowest:
-                raise SingularMatrixError("the relations are dependent")
-            self._eliminated.add(lead)
+        self._eliminated: set[int] = set()
+        for rows in (relations, names):
+            residues = array("q", map(self._residue, rows.coefficients))
+            for lead in self._echelon.add_rows(modular.SparseRows(rows.keys, residues, *rows[2:])):
+                if lead is None or lead < lowest:
+                    raise SingularMatrixError("the relations are dependent")
+                self._eliminated.add(lead)
 
     def _residue(self, element: RationalFunction) -> int:
         return element.modulo(self._point.point, self._point.prime)
 
     def at_point(self) -> nmod_mat:
         """The coordinates of the targets at the check point."""
-        rows = [self._echelon.normal_form(row) for row in _converted(self._targets, self._residue)]
+        rows = [self._echelon.normal_form(row) for row in self._targets.converted(self._residue).dictionaries()]
         require({key for row in rows for key in row}.issubset(self._kept), "completeness")
         return dense(rows, self._point.prime, self._kept)
 
     def trace(self, tracer: Tracer) -> list[list[Node]]:
         """The nodes of those coordinates. Keys that are neither kept nor eliminated cancel, so they are left out."""
-        live = self._eliminated.union(self._kept)
-        equations, targets = (
-            _converted([{key: c for key, c in row.items() if key in live} for row in rows], tracer.input)
-            for rows in (self._equations, self._targets)
-        )
-        return trace_solution(tracer, equations, self._kept, targets)
+        equations = [rows.converted(tracer.input) for rows in self._equations]
+        targets = self._targets.converted(tracer.input)
 
+        def by_degree(_: Turn) -> list[list[Node]]:
+            live = self._eliminated.union(self._kept)
+            rows = [row for part in equations for row in part.dictionaries(live)]
+            return trace_solution(tracer, rows, self._kept, list(targets.dictionaries(live)))
 
-def _converted(rows: Sequence[Combination], convert: Callable[[RationalFunction], int]) -> list[dict[int, int]]:
-    """The rows in residues or in nodes, without zeros. A coefficient that many rows share is converted once."""
-    distinct = {id(c): c for row in rows for c in row.values()}
-    values = {identity: convert(c) for identity, c in distinct.items()}
-    return [{key: value for key, c in row.items() if (value := values[id(c)])} for row in rows]
+        def by_length(_: Turn) -> list[list[Node]]:
+            return trace_large_solution(tracer, equations, self._eliminated, self._kept, targets)
+
+        routes = [Route("degree", by_degree), Route("length", by_length)]
+        is_large = len(equations[1].entries) > tuning.MANY_TERMS
+        return race("pivots", routes[:: -1 if is_large else 1], math.inf)

@@ -54,7 +54,8 @@ def _at_complex_point(plan: Plan, point: Mapping[str, ComplexNumber], stages: St
 def _replayed(
     plan: Plan, field: Field, images: Mapping[str, RationalFunction], stages: Stages, method: str = "auto"
 ) -> Matrix:
-    rows = plan.rows(evaluate(plan.program.with_inputs(field, Substitution(plan.field, field, images)), method))
+    program = plan.program.with_inputs(field, Substitution(plan.field, field, images))
+    rows = plan.rows(evaluate(program, method, groups=range(0, len(program.outputs), max(plan.expected.ncols(), 1))))
     return limit(rows, stages, f"{plan.point.prime} {images}")
 
 

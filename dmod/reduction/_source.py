@@ -12,9 +12,11 @@ from typing import NamedTuple, Protocol, TypeVar
 
 from dmod.exact import Field, RationalFunction
 from dmod.exact.modular import Row
+from dmod.exact.tracing import SparseRows
 
 Key = int
 Combination = dict[Key, RationalFunction]  # the coefficient of each unknown
+Relations = SparseRows[RationalFunction]  # many combinations, in arrays
 Seed_contra = TypeVar("Seed_contra", bound=Hashable, contravariant=True)
 
 
@@ -44,7 +46,7 @@ class Source(Protocol):
     def text(self) -> str:
         """A text that determines the relations. Random primes are drawn from it, so that no input can foresee them."""
 
-    def relations(self, keys: Collection[Key]) -> list[Combination]:
+    def relations(self, keys: Collection[Key]) -> Sequence[Combination] | Relations:
         """Combinations that are zero, are independent at generic parameters, and imply every relation among the keys.
 
         A ``Learner`` finds them. Equal coefficients should be one object, which is then evaluated only once.

@@ -14,7 +14,8 @@ from dmod.runtime import forced
 def case():
     """The program of (u**2 + v**2) / u, and its value."""
     field, (u, v, expected) = read_all(["(1+x+y+z)^6", "x - z/y", "((1+x+y+z)^12 + (x - z/y)^2) / (1+x+y+z)^6"])
-    return Program(field, [u, v, [(0, 0), (1, 1)], 0, [(2, 3)]], [4]), [expected]
+    steps = Program.of(field, [u, v]).steps
+    return Program(field, steps, [steps.dot([(steps.dot([(0, 0), (1, 1)]), steps.inverse(0))])]), [expected]
 
 
 @pytest.mark.parametrize("route, other", [("direct", Reconstruction), ("sampling", _replay._Direct)])

@@ -12,6 +12,7 @@ from dmod.exact import ComplexNumber, Field
 from dmod.exact.modular import random_prime
 from dmod.exact.tracing import Tracer
 from dmod.reduction import Learner, Scaled, at_point, limit, plan_reduction, random_row
+from dmod.runtime import forced
 
 FIELD = Field(["s", "d"])
 S, D = map(FIELD.generator, FIELD.names)
@@ -60,9 +61,11 @@ def closed_form(a, b):
 
 
 @pytest.mark.parametrize("method", ["direct", "sampling"])
-def test_the_reduction_gives_the_gamma_functions(method):
+@pytest.mark.parametrize("pivots", ["degree", "length"])
+def test_the_reduction_gives_the_gamma_functions(method, pivots):
     powers = [(2, 1), (1, 3), (3, 4)]
-    rows = plan_reduction(Bubble(), [integral(*q) for q in powers], [integral(1, 1)]).symbolic(method)
+    with forced(pivots=pivots):
+        rows = plan_reduction(Bubble(), [integral(*q) for q in powers], [integral(1, 1)]).symbolic(method)
     assert [sympy.cancel(row[0].to_sympy() - closed_form(*q)) for row, q in zip(rows, powers)] == [0, 0, 0]
 
 
@@ -72,11 +75,13 @@ def test_only_the_needed_relations_are_kept():
     assert len(source.used) == 2
 
 
-def test_values_at_points():
+@pytest.mark.parametrize("route", ["direct", "sampling"])
+def test_values_at_points(route):
     plan = plan_reduction(Bubble(), [integral(1, 1)], [integral(2, 1)])
 
     def at(s, d):
-        return complex(at_point(plan, {"s": ComplexNumber.read(s, "s"), "d": ComplexNumber.read(d, "d")})[0][0])
+        with forced(replay=route):
+            return complex(at_point(plan, {"s": ComplexNumber.read(s, "s"), "d": ComplexNumber.read(d, "d")})[0][0])
 
     assert (at(2, 5), at(2j, 5)) == (-1, -1j)
     with pytest.raises(dmod.ResonanceError, match="d - 3"):

@@ -14,6 +14,7 @@ from dmod.exact.sampling._arithmetic import Array, invert, multiply
 from dmod.exact.sampling._boxes import Problem, ProgramBox
 from dmod.exact.sampling._lifting import Image, reconstruct_numbers
 from dmod.exact.sampling._lines import fractions, line_points, measure
+from dmod.exact.sampling._numbers import sample_numbers
 from dmod.exact.sampling._poles import singular_output, vanishing_factor
 from dmod.exact.sampling._reconstruct import Reconstruction, reconstruct
 from dmod.exact.sampling._sampler import Sampler
@@ -32,6 +33,7 @@ __all__ = [
     "multiply",
     "reconstruct",
     "reconstruct_numbers",
+    "sample_numbers",
     "singular_output",
     "vanishing_factor",
 ]

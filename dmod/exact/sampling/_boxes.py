@@ -5,14 +5,15 @@ from __future__ import annotations
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import cache, reduce
 
 import numpy as np
 
-from dmod.exact.field import Field, Poles
+from dmod.exact.field import Factor, Field, Poles, RationalFunction
 from dmod.exact.sampling._arithmetic import PRIME_BITS, Array, multiply, weighted_sums
 from dmod.exact.sampling._tape import Tape
 from dmod.exact.sampling._tuning import VALUE_COST, VALUES_IN_CACHE
-from dmod.exact.tracing import Program, Step
+from dmod.exact.tracing import Node, Program, Steps
 
 
 class BlackBox(ABC):
@@ -68,7 +69,7 @@ class ProgramBox(Problem):
     is_portable = True
 
     def __init__(self, program: Program, compiled: bool = False, groups: Sequence[int] = (0,)) -> None:
-        self._tape = Tape(program, compiled)
+        self._tape = Tape.of(program, compiled)
         self.size, self.cost, self.groups = len(program.outputs), self._tape.cost, groups
 
     def __call__(self, points: Array, prime: int) -> Array:
@@ -131,21 +132,19 @@ def cleared(box: BlackBox, field: Field, poles: Sequence[Poles]) -> BlackBox:
     """Return the box of each output times its product of factors."""
     if not any(poles):
         return box
-    steps: list[Step] = [field.one]
-    nodes: dict[object, int] = {}
+    steps: Steps[RationalFunction] = Steps()
+    one = steps.input(field.one)
 
-    def node_of(key: object, step: Step) -> int:
-        if key not in nodes:
-            nodes[key] = len(steps)
-            steps.append(step)
-        return nodes[key]
+    @cache
+    def value(factor: Factor) -> Node:
+        return steps.input(field.polynomial(factor.polynomial))
+
+    @cache
+    def times(node: Node, factor: Factor) -> Node:
+        return steps.dot([(node, value(factor))])
 
     products = {}
     for product in {id(product): product for product in poles}.values():  # Outputs share these dictionaries.
-        node = 0
-        for factor in sorted(product, key=lambda factor: factor.key):
-            value = node_of(factor, field.polynomial(factor.polynomial))
-            for _ in range(product[factor]):
-                node = node_of((node, value), [(node, value)])
-        products[id(product)] = node
+        factors = [factor for factor in sorted(product, key=lambda factor: factor.key) for _ in range(product[factor])]
+        products[id(product)] = reduce(times, factors, one)
     return box.times(ProgramBox(Program(field, steps, [products[id(product)] for product in poles]), compiled=True))

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 
 from dmod.exact.sampling._arithmetic import Array, invert, multiply
 from dmod.exact.sampling._boxes import BlackBox
-from dmod.exact.sampling._kernels import SWEEP_WIDTH, sweep
+from dmod.exact.sampling._kernels import WIDTH, sweep
 from dmod.exact.sampling._sampler import Sampler, too_large
 from dmod.exact.sampling._tuning import FULL_GRID, FULL_PLANE_GRID
 from dmod.runtime import Progress, check_time
@@ -151,9 +151,9 @@ def to_coefficients(values: Array, sizes: dict[int, int], grid: Grid, nodes: Arr
         lower[raised], higher[below[raised]] = below[raised], raised
         downwards.append((exponents, lower, _difference_table(row, prime).astype(np.float64)))
         upwards.append((exponents, higher, _monomial_table(row, prime).T.astype(np.float64, order="C")))
-    outputs, memory = list(sizes), np.zeros((grid.size, SWEEP_WIDTH))
-    for first in range(0, len(outputs), SWEEP_WIDTH):
-        rows = outputs[first : first + SWEEP_WIDTH]
+    outputs, memory = list(sizes), np.zeros((grid.size, WIDTH))
+    for first in range(0, len(outputs), WIDTH):
+        rows = outputs[first : first + WIDTH]
         work = memory[: sizes[rows[-1]]]
         work[:, : len(rows)] = values[rows, : len(work)].T
         spans = list(pairwise([*range(0, len(work), _SWEEP_POINTS), len(work)]))

@@ -13,15 +13,13 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from dmod.runtime.kernels import Array, Vector, fma, helper, kernel, nearest, store
+from dmod.exact.sampling._arithmetic import PRIME_BITS
+from dmod.runtime.kernels import Array, Vector, fma, helper, kernel, nearest, nonzero, store, to_floats, to_integers
 
-_LANES = 64  # points that a tape takes at once
-_GROUP = 16  # lanes that are inverted by a power; the others follow by Montgomery's trick
-SWEEP_WIDTH = 16  # outputs that a sweep takes at once
-_ROW = Vector("float64", SWEEP_WIDTH)
-_PARTS = _LANES // SWEEP_WIDTH  # vectors in a register
+WIDTH = 16  # residues in a vector: the lanes that a tape takes at once, or the outputs that a sweep does
+_ROW = Vector("float64", WIDTH)
 Row = Annotated[Any, _ROW]
-_load, _splat = _ROW.load, _ROW.splat
+_load, _splat, _load_words = _ROW.load, _ROW.splat, Vector("int64", WIDTH).load
 
 
 Integers = Annotated[np.ndarray, Array("int64")]
@@ -29,6 +27,7 @@ IntegerMatrix = Annotated[np.ndarray, Array("int64", 2)]
 Floats = Annotated[np.ndarray, Array("float64")]
 FloatMatrix = Annotated[np.ndarray, Array("float64", 2)]
 Indices = Annotated[np.ndarray, Array("int32")]
+Code = tuple[Integers, Indices, Indices, Indices]  # a tape's starts; the registers of its nodes, operands and outputs
 
 
 @helper(inline=True)
@@ -55,92 +54,79 @@ def _remainder(a: Row, negative: Row, inverse: Row) -> Row:
 
 
 @helper()
-def _invert(source: Floats, target: Floats, work: FloatMatrix, modulus: int) -> bool:
-    """Invert every lane, by one Fermat power for each of _GROUP running products. False if a lane is zero."""
-    prime, reciprocal = float(modulus), 1.0 / modulus
-    base, power = work[0], work[1]
-    for i in range(_GROUP):
-        power[i] = base[i] = 1.0
-    for start in range(0, _LANES, _GROUP):
-        for i in range(_GROUP):
-            target[start + i] = base[i]
-            base[i] = _times(base[i], source[start + i], prime, reciprocal)
-    exponent = modulus - 2
-    while exponent:
-        if exponent & 1:
-            for i in range(len(base)):
-                power[i] = _times(power[i], base[i], prime, reciprocal)
-        for i in range(len(base)):
-            base[i] = _times(base[i], base[i], prime, reciprocal)
-        exponent >>= 1
-    for i in range(_GROUP):
-        if power[i] == 0.0:
-            return False
-    for start in range(_LANES - _GROUP, -1, -_GROUP):
-        for i in range(_GROUP):
-            target[start + i] = _times(target[start + i], power[i], prime, reciprocal)
-            power[i] = _times(power[i], source[start + i], prime, reciprocal)
+def _invert(registers: FloatMatrix, source: int, target: int, moduli: Integers, negative: Row, inverse: Row) -> bool:
+    """Invert a register. False if a lane is zero.
+
+    The product of its vectors is raised to the power p - 2, and the rest follows by Montgomery's trick.
+    """
+    parts, base = registers.shape[1] // WIDTH, _splat(1.0)
+    for part in range(parts):
+        store(registers, target * parts + part, base)
+        base = _product(base, _load(registers, source * parts + part), negative, inverse)
+    power, whole, exponents = _splat(1.0), base, _load_words(moduli, 0) - 2
+    for bit in range(PRIME_BITS):
+        bits = exponents & 1 << bit
+        if nonzero(bits):  # The factor is the base in the lanes that have this bit, and 1 in the others.
+            factor = fma(to_floats(bits) * (1.0 / (1 << bit)), base - 1.0, _splat(1.0))
+            power = _product(power, factor, negative, inverse)
+        base = _product(base, base, negative, inverse)
+    if nonzero(to_integers(_product(power, whole, negative, inverse) - 1.0)):
+        return False
+    for part in range(parts - 1, -1, -1):
+        store(
+            registers,
+            target * parts + part,
+            _product(_load(registers, target * parts + part), power, negative, inverse),
+        )
+        power = _product(power, _load(registers, source * parts + part), negative, inverse)
     return True
 
 
-def run_tape(
-    steps: IntegerMatrix,
-    pairs: IntegerMatrix,
-    constants: Integers,
-    outputs: Integers,
-    size: int,
-    points: IntegerMatrix,
-    values: IntegerMatrix,
-    modulus: int,
-) -> bool:
-    """Run a ``Tape`` of ``size`` registers, and fill values[output, point]. False if the tape divides by zero."""
-    memory = np.empty(size * _LANES + 8)
-    first = -memory.ctypes.data % 64 // 8  # Registers start on a cache line, so that no vector straddles two.
-    registers = memory[first : first + size * _LANES].reshape(size, _LANES)
-    return _run_tape(steps, pairs, constants, outputs, points, values, registers, np.empty((2, _GROUP)), modulus)
-
-
 @kernel()
-def _run_tape(
-    steps: IntegerMatrix,
-    pairs: IntegerMatrix,
+def run_tape(
+    code: Code,
     constants: Integers,
-    outputs: Integers,
     points: IntegerMatrix,
     values: IntegerMatrix,
     registers: FloatMatrix,
-    work: FloatMatrix,
-    modulus: int,
+    moduli: Integers,
 ) -> bool:
-    negative, inverse = _splat(-float(modulus)), _splat(1.0 / modulus)
-    variables, count = points.shape
-    lanes = registers.shape[1]
+    """Run a ``Tape``, and fill values[output, point]. False if it divides by zero.
+
+    A register is a row of whole vectors, and place i of each vector works modulo moduli[i].
+    """
+    starts, targets, operands, outputs = code
+    primes = to_floats(_load_words(moduli, 0))
+    negative, inverse = 0.0 - primes, 1.0 / primes
+    (variables, count), lanes = points.shape, registers.shape[1]
+    parts = lanes // WIDTH
     for i in range(len(constants)):
         for lane in range(lanes):
             registers[variables + i, lane] = constants[i]
-    for first in range(0, count, _LANES):
+    for first in range(0, count, lanes):
         for i in range(variables):
-            for lane in range(_LANES):
+            for lane in range(lanes):
                 registers[i, lane] = points[i, min(first + lane, count - 1)]
-        for step in range(len(steps)):
-            target, start, stop = steps[step, 0], steps[step, 1], steps[step, 2]
-            if start == stop:
-                if not _invert(registers[pairs[start, 0]], registers[target], work, modulus):
-                    return False
-                continue
-            for part in range(_PARTS):
+        for node in range(len(targets)):
+            target, start, stop = targets[node], starts[node], starts[node + 1]
+            if stop == start + 1 and not _invert(registers, operands[start], target, moduli, negative, inverse):
+                return False
+            for part in range(parts if stop > start + 1 else 0):
                 total = _splat(0.0)
-                for pair in range(start, stop):
-                    a = _load(registers, pairs[pair, 0] * _PARTS + part)
-                    total = total + _product(a, _load(registers, pairs[pair, 1] * _PARTS + part), negative, inverse)
-                    if (pair - start) & 7 == 7:  # Eight remainders add up exactly.
+                for at in range(start, stop, 2):
+                    a, b = (
+                        _load(registers, operands[at] * parts + part),
+                        _load(registers, operands[at + 1] * parts + part),
+                    )
+                    total = total + _product(a, b, negative, inverse)
+                    if (at - start) & 14 == 14:  # Eight remainders add up exactly.
                         total = _remainder(total, negative, inverse)
-                store(registers, target * _PARTS + part, _remainder(total, negative, inverse))
+                store(registers, target * parts + part, _remainder(total, negative, inverse))
         for i in range(len(outputs)):
             source, row = registers[outputs[i]], values[i, first:]
-            for lane in range(min(_LANES, count - first)):
+            for lane in range(min(lanes, count - first)):
                 value = int(source[lane])
-                row[lane] = value + (value >> 63 & modulus)
+                row[lane] = value + (value >> 63 & moduli[lane & WIDTH - 1])
     return True
 
 
@@ -148,7 +134,7 @@ def _run_tape(
 def sweep(
     values: FloatMatrix, exponents: Indices, links: Indices, table: FloatMatrix, start: int, stop: int, modulus: int
 ) -> None:
-    """Apply a triangular table along one variable of a grid, in place, to values[point, SWEEP_WIDTH outputs].
+    """Apply a triangular table along one variable of a grid, in place, to values[point, WIDTH outputs].
 
     The points from start to stop each become a combination of the chain that ``links`` leads along, until it leaves
     the grid. If start > stop the chains lead to lower exponents, else to higher ones: always to points not yet changed.

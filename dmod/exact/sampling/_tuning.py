@@ -11,6 +11,9 @@ INVERSE_COST, NUMPY_STEP_COST, VALUE_COST = 25, 2_000, 20
 # A tape looks at the time limit after this much work, in NumPy and compiled.
 COST_OF_A_CALL = {False: 2e7, True: 5e8}
 
+# A register holds up to this many vectors, as long as all registers hold no more residues than fit the last cache.
+MAX_VECTORS, REGISTERS_IN_CACHE = 4, 1 << 21
+
 # Larger tasks repay the journey to a worker; smaller ones lose less when a run is killed (workers:double-box).
 TASK_COST, CHECKPOINTED_TASK_COST = 2e8, 2e10
 # Tasks differ in size, and the caller lifts one while the others run (workers:lauricella-fc4).

@@ -15,7 +15,8 @@ import math
 from collections.abc import Collection, Sequence
 
 from dmod.errors import SingularMatrixError
-from dmod.exact.tracing._program import MINUS_ONE, ONE, ZERO, Node, Tracer
+from dmod.exact.tracing._steps import MINUS_ONE, ONE, ZERO, Node
+from dmod.exact.tracing._tracer import Tracer
 from dmod.runtime import check_time
 
 TracedRow = dict[int, Node]  # from columns to coefficients

@@ -22,7 +22,7 @@ class Kernel(Generic[Arguments, Result]):
 
     def __init__(self, function: Callable[Arguments, Result]) -> None:
         update_wrapper(self, function)
-        self._name = function.__name__
+        self._function, self._name = function, function.__name__
         self._library = Library.of(cast(FunctionType, function))
         self._call: Callable[Arguments, Result] | None = None
 
@@ -34,6 +34,10 @@ class Kernel(Generic[Arguments, Result]):
         if self._call is None:
             self._call = self._library.function(self._name)
         return self._call
+
+    def compiled_if(self, is_worth_loading: bool) -> Callable[Arguments, Result]:
+        """Return the machine code, or else the Python function, which must then use no instruction."""
+        return self.load() if is_worth_loading else self._function
 
     def is_compiled(self) -> bool:
         """Tell whether loading will need no new run of the compiler. This imports llvmlite."""

@@ -65,8 +65,9 @@ def test_an_arrow_matrix_is_solved_without_fill():
 @pytest.mark.parametrize("costly", ["x", "y"])
 def test_the_first_pivot_avoids_a_costly_name(costly):
     program = solved([[x + 1, y + 1, x**0], [y + 2, x + 2, x * y]], 2, [costly])
-    first = next(step for step in program.steps if isinstance(step, int))
-    assert costly not in program.steps[first].used_names()
+    pivots = []
+    program.replay(lambda value: value, lambda value: pivots.append(value) or value.inverse(), FIELD.dot)
+    assert costly not in pivots[0].used_names()
 
 
 def test_equal_values_share_a_node_and_unused_steps_are_dropped():

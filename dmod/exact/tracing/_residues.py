@@ -1,0 +1,53 @@
+"""Kernels' arithmetic modulo an odd prime below 2**62, and the replay of a long program at one point.
+
+A residue x is kept as x R for R = 2**64, so that a product needs no division (Montgomery, Math. Comp. 44, 1985).
+"""
+
+from __future__ import annotations
+
+from dmod.exact.tracing._walks import Indices, Words
+from dmod.runtime.kernels import helper, kernel, wide_multiply_add
+
+R = 2**64
+Modulus = tuple[int, int, int]  # the prime p, 1 / p modulo R as a signed word, and R**3 modulo p
+
+
+def modulus_of(prime: int) -> Modulus:
+    return prime, (pow(prime, -1, R) + R // 2) % R - R // 2, R**3 % prime
+
+
+@helper(inline=True)
+def multiply_add(a: int, b: int, c: int, modulus: Modulus) -> int:
+    """Return a * b + c."""
+    prime, prime_inverse, _ = modulus
+    high, low = wide_multiply_add(a, b, 0, 0)
+    result = high + c - wide_multiply_add(low * prime_inverse, prime, 0, 0)[0]
+    result += prime if result < 0 else 0
+    return result - prime if result >= prime else result
+
+
+@helper()
+def invert(value: int, modulus: Modulus) -> int:
+    """Return the inverse of a residue that is not 0, by the extended Euclidean algorithm."""
+    a, b, u, v = modulus[0], value, 0, 1
+    while b:
+        quotient = a // b
+        a, b, u, v = b, a - quotient * b, v, u - quotient * v
+    return multiply_add(u + modulus[0] if u < 0 else u, modulus[2], 0, modulus)
+
+
+@kernel()
+def run_steps(starts: Words, operands: Indices, values: Words, modulus: Modulus) -> bool:
+    """Fill in the values of the nodes, given those of the inputs. False if a step inverts 0."""
+    for node in range(len(values)):
+        start, stop = starts[node], starts[node + 1]
+        if stop == start + 1:
+            if not values[operands[start]]:
+                return False
+            values[node] = invert(values[operands[start]], modulus)
+        elif stop > start:
+            total = 0
+            for place in range(start, stop, 2):
+                total = multiply_add(values[operands[place]], values[operands[place + 1]], total, modulus)
+            values[node] = total
+    return True

@@ -1,0 +1,6 @@
+"""Thresholds that steer the speed of tracing. Results do not depend on them."""
+
+# Operands from which the walks over a program are compiled. Python takes as long for these as loading the kernels does.
+COMPILED_OPERANDS = 100_000
+# Entries that the compiled elimination visits before it returns to Python, to check the time limit.
+VISITS_BETWEEN_PAUSES = 5_000_000
