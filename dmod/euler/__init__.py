@@ -7,6 +7,7 @@ Each folder uses only those before it:
     special     special exponents, where an answer is the limit of the generic one
     basis       the default basis, and why some forms are no basis
     methods     the linear route, Algorithms 1 and 2 of Matsubara-Heo and Takayama (2020), and the copairing
+    geometry    the discriminant, and the dlog forms of a hyperplane arrangement
     periods     numerical values over the positive orthant
 """
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from dmod.connection import PfaffianSystem, require_integrable
 from dmod.errors import InputError, ResonanceError
 from dmod.euler.basis import basis_for, default_basis
+from dmod.euler.geometry import dlog_basis
 from dmod.euler.integrand import (
     Form,
     History,
@@ -206,7 +207,13 @@ class EulerIntegral:
         return list(self._default)
 
     def _read_basis(self, basis: UserInput) -> list[Form]:
-        return read_basis(self._integrand, self.basis() if basis is None else basis)
+        return read_basis(self._integrand, self._named_basis(basis))
+
+    def _named_basis(self, basis: UserInput) -> UserInput:
+        """The forms that None and "dlog" stand for."""
+        if isinstance(basis, str) and basis == "dlog":
+            return dlog_basis(self._integrand)
+        return self.basis() if basis is None else basis
 
     def _read_method(self, method: str, choices: Sequence[str]) -> str:
         method = choice(method, choices, "methods")
@@ -292,7 +299,8 @@ class EulerIntegral:
         """The system dF/dz = P F of the integrals F of a basis.
 
         Args:
-            basis: As many independent forms as the rank; by default ``basis()``.
+            basis: As many independent forms as the rank; by default ``basis()``. For an arrangement of hyperplanes,
+                "dlog" stands for a basis of dlog forms, here and wherever a basis is taken.
             directions: The variables of the system; by default all. The others become parameters.
             method: "linear", which "auto" takes, eliminates the relations of integration by parts. It chooses between
                 "direct" arithmetic and "sampling" modulo primes, which can also be asked for. "groebner" is Algorithm 1
@@ -383,19 +391,18 @@ class EulerIntegral:
     def periods(self, point: UserInput, basis: UserInput = None) -> NDArray[inexact]:
         """The integrals of a basis over the positive orthant at a point, as a NumPy vector.
 
+        An affine variable runs over the whole real line.
         They come from quadrature, in up to four variables; a divergent one is continued by contiguity.
 
         Raises:
-            InputError: A polynomial vanishes inside the orthant.
+            InputError: A polynomial vanishes on that contour, or the exponential does not decay on it.
         """
         from dmod.euler._orthant import orthant_periods
         from dmod.euler.periods import require_few_variables
 
-        if not self._integrand.cayley.is_graded:
-            raise InputError("periods takes no exponential and no affine variable")
         require_few_variables(len(self._integrand.variables))
         values = read_point(self._integrand, point)
-        forms = read_forms(self._integrand, self.basis() if basis is None else basis)
+        forms = read_forms(self._integrand, self._named_basis(basis))
         return orthant_periods(self._integrand, forms, values)
 
     def _key(self) -> tuple[object, ...]:
