@@ -1,12 +1,14 @@
-"""What the entries of a system's unknown vector stand for: operators applied to one function, or forms."""
+"""What the entries of a system's unknown vector stand for: operators applied to one function, forms, or integrals."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from dmod.errors import InputError
 from dmod.exact import Field, RationalFunction, RationalMatrix, Substitution
 from dmod.pickles import Pickled, pickled
+from dmod.weyl import sum_text, term_text
 
 if TYPE_CHECKING:
     import sympy
@@ -34,13 +36,41 @@ class MonomialForm(NamedTuple):
         return result
 
 
-# A tuple of Operators of one algebra, or a tuple of MonomialForms and RationalFunctions of one Field.
+class IntegralSum(NamedTuple):
+    """A combination of the integrals of a Feynman family: the non-zero coefficient of each tuple of powers."""
+
+    terms: dict[tuple[int, ...], RationalFunction]
+
+    def __reduce__(self) -> Pickled:
+        return pickled("IntegralSum", self.terms)
+
+    def __str__(self) -> str:
+        return self.text(str, "I({})", "({})", "*")
+
+    def text(self, write: Callable[[RationalFunction], str], integral: str, brackets: str, times: str) -> str:
+        """The sum, with these templates for an integral's powers and for a coefficient that is a sum."""
+        parts = []
+        for powers, c in self.terms.items():
+            factor = brackets.format(write(c)) if len(c.numerator) > 1 and not c.poles else write(c)
+            parts.append(term_text(factor, integral.format(", ".join(map(str, powers))), times))
+        return sum_text(parts)
+
+    def public(self) -> tuple[int, ...] | dict[tuple[int, ...], sympy.Expr]:
+        """A tuple for one integral by itself, else a dictionary of SymPy expressions."""
+        if list(self.terms.values()) == [1]:
+            return next(iter(self.terms))
+        return {powers: c.to_sympy() for powers, c in self.terms.items()}
+
+
+# A tuple of Operators of one algebra, of MonomialForms and RationalFunctions of one Field, or of IntegralSums.
 Basis = tuple[Any, ...]
-PublicEntry: TypeAlias = "Operator | tuple[int, ...] | sympy.Expr"
+PublicEntry: TypeAlias = "Operator | tuple[int, ...] | sympy.Expr | dict[tuple[int, ...], sympy.Expr]"
 
 
 def public(basis: Basis) -> tuple[PublicEntry, ...]:
-    """The entries as users see them: Operators, exponent tuples or SymPy expressions."""
+    """The entries as users see them: Operators, tuples of exponents, SymPy expressions or sums of integrals."""
+    if basis and isinstance(basis[0], IntegralSum):
+        return tuple(entry.public() for entry in basis)
     return tuple(
         entry.exponent if isinstance(entry, MonomialForm) else entry.to_sympy() if _is_form(entry) else entry
         for entry in basis
@@ -51,6 +81,10 @@ def gauged(basis: Basis, g: RationalMatrix) -> Basis:
     """The basis of G = g F."""
     if not basis:
         return basis
+    if isinstance(basis[0], IntegralSum):
+        integrals = list(dict.fromkeys(powers for entry in basis for powers in entry.terms))
+        rows = (g @ RationalMatrix([[entry.terms.get(powers, 0) for powers in integrals] for entry in basis]))._rows
+        return tuple(IntegralSum({powers: c for powers, c in zip(integrals, row) if c}) for row in rows)
     if _is_form(basis[0]):
         functions = [entry.function() if isinstance(entry, MonomialForm) else entry for entry in basis]
         column = g @ RationalMatrix._of(functions[0].field, [[function] for function in functions])
@@ -75,6 +109,9 @@ def substituted(basis: Basis, change: Substitution, moves_variables: bool) -> Ba
         return basis
     images, known = change.images, set(change.source.names)
     try:
+        if isinstance(basis[0], IntegralSum):
+            sums = [{n: change(c.to_field(change.source)) for n, c in entry.terms.items()} for entry in basis]
+            return tuple(IntegralSum({n: c for n, c in terms.items() if c}) for terms in sums)
         if not _is_form(basis[0]):
             if moves_variables:  # The operators differentiate by the old variables.
                 return None
