@@ -43,6 +43,8 @@ class Substitution:
     def __call__(self, value: RationalFunction) -> RationalFunction:
         """The image of an element of ``source``. A denominator that vanishes raises SingularPointError."""
         check_time()
+        if not value.numerator or (not self.images and self.source is self.target):
+            return value if self.source is self.target else self.target.zero
         result = self._polynomial(value.numerator)
         for factor, power in value.sorted_poles():
             if factor not in self._inverses:
@@ -52,6 +54,10 @@ class Substitution:
                 self._inverses[factor] = image.inverse()
             result = result * self._inverses[factor] ** power
         return result
+
+    def rows(self, rows: Iterable[Iterable[RationalFunction]]) -> list[list[RationalFunction]]:
+        """The image of a matrix that is a list of rows."""
+        return [[self(entry) for entry in row] for row in rows]
 
     def _pole(self, factor: Factor) -> SingularPointError:
         pole = self.source.polynomial(factor.polynomial)
