@@ -6,14 +6,17 @@ where s runs in steps of 1, and compare the coefficients of t**s:
     (s B_0 - C_0) F_s = sum over j >= 1 of (C_j - (s - j) B_j) F_(s-j).
 
 ``Recurrence.products`` is the right side, for any s. ``Recurrence.term`` solves for F_s at an ordinary point, where
-B = q and C = t M, so that B_0 is invertible and C_0 = 0. At a regular singular point only that last step differs.
+B = q and C = t M, so that B_0 is invertible and C_0 = 0. A row with a simple pole has B = q / t and C = M instead.
+
+With logarithms, F_s is a polynomial, the sum of F_(s,k) log(t)**k / k!. The equation of F_(s,k) then also has
+B_0 F_(s,k+1) on its left side, and the sum of -B_j F_(s-j,k+1) on its right, which is ``Recurrence.log_products``.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, Protocol, Self, TypeAlias
+from typing import Any, Protocol, Self, TypeAlias, TypeVar
 
 from flint import acb_mat, fmpq, fmpq_mat, nmod_mat
 
@@ -23,6 +26,7 @@ from dmod.runtime import check_time
 
 # A term holds one coefficient of several solutions, as columns; or of one solution, if it is symbolic.
 Term: TypeAlias = fmpq_mat | nmod_mat | acb_mat | list[RationalFunction]
+_Item = TypeVar("_Item")
 
 
 class Matrix(Protocol):
@@ -34,7 +38,7 @@ class Matrix(Protocol):
 
 
 class Recurrence:
-    """The recurrence at t = 0, where no q_i may vanish. ``zeros`` makes a zero matrix, and so chooses the arithmetic.
+    """The recurrence at t = 0, at worst a simple pole. ``zeros`` makes a zero matrix, and so chooses the arithmetic.
 
     The solution of (1 - t) F' = 3 F is (1 - t)**-3 = 1 + 3 t + 6 t**2 + ..., and its next coefficient is:
 
@@ -47,19 +51,21 @@ class Recurrence:
         size, self.length = equation.size, equation.length()
         B: dict[int, Matrix] = defaultdict(lambda: zeros(size, size))
         C: dict[int, Matrix] = defaultdict(lambda: zeros(size, size))
-        for series, entries in [(B, {(i, i): q[1:] for i, q in enumerate(equation.q)}), (C, equation.M)]:
+        poles = [int(q[0] == 0) for q in equation.q]
+        for series, entries, first in [(B, {(i, i): q for i, q in enumerate(equation.q)}, 0), (C, equation.M, 1)]:
             for place, coefficients in entries.items():
-                for j, coefficient in enumerate(coefficients, 1):
+                for j, coefficient in enumerate(coefficients, first - poles[place[0]]):
                     if not coefficient == 0:  # noqa: SIM201 (a ball round 0 is neither == 0 nor != 0)
                         series[j][place] = coefficient
-        self._matrices = [(j, B.get(j), C.get(j)) for j in sorted(B.keys() | C.keys())]
+        self.leading: tuple[Any, Any] = B[0], C[0]
+        self._matrices = [(j, B.get(j), C.get(j)) for j in sorted(B.keys() | C.keys()) if j]
         self._inverse: Any = None  # of B_0, unless that is 1
-        if not all(q[0] == 1 for q in equation.q):
+        if not any(poles) and not all(q[0] == 1 for q in equation.q):
             self._inverse = zeros(size, size)
             for i, q in enumerate(equation.q):
                 self._inverse[i, i] = 1 / q[0]
 
-    def products(self, s: Any, latest: Sequence[Term]) -> Iterator[tuple[Any, Term]]:
+    def products(self, s: Any, latest: Sequence[_Item]) -> Iterator[tuple[Any, _Item]]:
         """The pairs (C_j - (s - j) B_j, F_(s-j)). ``latest`` is F_(s-1), F_(s-2), ...; those that it lacks are 0."""
         check_time()
         for j, B, C in self._matrices:
@@ -67,8 +73,12 @@ class Recurrence:
                 return
             yield C if B is None else B * (j - s) if C is None else C + B * (j - s), latest[j - 1]
 
+    def log_products(self, latest: Sequence[_Item]) -> Iterator[tuple[Any, _Item]]:
+        """The pairs (-B_j, F_(s-j))."""
+        return ((B * -1, latest[j - 1]) for j, B, _ in self._matrices if B is not None and j <= len(latest))
+
     def term(self, n: int, latest: Sequence[Term]) -> Any:
-        """The Taylor coefficient F_n, for n >= 1. ``latest`` needs no more than ``length`` terms."""
+        """The coefficient F_n at an ordinary point, for n >= 1. ``latest`` needs no more than ``length`` terms."""
         products = [matrix * term for matrix, term in self.products(n, latest)] or [latest[0] * 0]
         total = sum(products[1:], products[0])
         return (total if self._inverse is None else self._inverse * total) / n
@@ -81,7 +91,7 @@ class SymbolicRecurrence(Recurrence):
     """
 
     def __init__(self, equation: Equation[RationalFunction], field: Field, degrees: Sequence[int]) -> None:
-        super().__init__(equation, lambda height, _: _SparseMatrix([{} for _ in range(height)]))
+        super().__init__(equation, SparseMatrix.zeros)
         self._field, self._degrees = field, degrees
 
     def term(self, n: int, latest: Sequence[Term]) -> list[RationalFunction]:
@@ -94,18 +104,22 @@ class SymbolicRecurrence(Recurrence):
         return term
 
 
-class _SparseMatrix:
-    """A matrix of rational functions, by the entries of each row that are not zero."""
+class SparseMatrix:
+    """A matrix over any field, by the entries of each row that are not zero."""
 
-    def __init__(self, rows: list[dict[int, RationalFunction]]) -> None:
+    def __init__(self, rows: list[dict[int, Any]]) -> None:
         self.rows = rows
 
-    def __setitem__(self, place: tuple[int, int], value: RationalFunction) -> None:
+    @classmethod
+    def zeros(cls, height: int, width: int) -> SparseMatrix:
+        return cls([{} for _ in range(height)])
+
+    def __setitem__(self, place: tuple[int, int], value: Any) -> None:
         self.rows[place[0]][place[1]] = value
 
-    def __add__(self, other: _SparseMatrix) -> _SparseMatrix:
+    def __add__(self, other: SparseMatrix) -> SparseMatrix:
         pairs = zip(self.rows, other.rows)
-        return _SparseMatrix([a | {k: a[k] + c if k in a else c for k, c in b.items()} for a, b in pairs])
+        return SparseMatrix([a | {k: a[k] + c if k in a else c for k, c in b.items()} for a, b in pairs])
 
-    def __mul__(self, scalar: int) -> _SparseMatrix:
-        return _SparseMatrix([{k: c * scalar for k, c in row.items()} for row in self.rows])
+    def __mul__(self, scalar: Any) -> SparseMatrix:
+        return SparseMatrix([{k: c * scalar for k, c in row.items()} for row in self.rows])

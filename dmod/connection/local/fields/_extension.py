@@ -1,0 +1,122 @@
+"""A field with one root of an irreducible polynomial adjoined. Which of the roots it is stays open."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from flint import acb, acb_poly
+
+from dmod.connection.local.fields._polynomials import Domain, Element, Univariate, polynomial, rational_value
+from dmod.exact import Rational, abbreviated
+
+
+class Extension:
+    """The polynomials over ``base`` modulo a monic irreducible one of degree 2 or more, given constant first.
+
+    >>> from dmod.connection.local.fields import QQ
+    >>> root = Extension(QQ, [-2, 0, 1]).generator
+    >>> (1 / (root + 1)).coefficients()
+    [-1, 1]
+    """
+
+    def __init__(self, base: Domain, modulus: Sequence[Element]) -> None:
+        self.base, self.modulus, self.degree = base, polynomial(base, modulus), len(modulus) - 1
+        self.zero, self.one = self.element([]), self.element([base.one])
+        self.generator = self.element([base.zero, base.one])
+
+    def element(self, coefficients: Sequence[Element]) -> Algebraic:
+        """The value at the root of the polynomial with these coefficients."""
+        return Algebraic(self, polynomial(self.base, coefficients) % self.modulus)
+
+    def constant(self, value: Rational) -> Algebraic:
+        return self.element([self.base.constant(value)])
+
+    def dot(self, left: Iterable[Algebraic], right: Iterable[Algebraic]) -> Algebraic:
+        """The sum of the products, reduced once at the end."""
+        products = (a.residue * b.residue for a, b in zip(left, right))
+        return Algebraic(self, sum(products, self.zero.residue) % self.modulus)
+
+
+class Algebraic:
+    """An element of an Extension. Arithmetic takes others of the same Extension, and rational numbers."""
+
+    __slots__ = ("extension", "residue")
+
+    def __init__(self, extension: Extension, residue: Univariate) -> None:
+        self.extension, self.residue = extension, residue
+
+    def coefficients(self) -> list[Element]:
+        """Those of the powers of the root, as many as the degree of the extension."""
+        known = self.residue.coeffs()
+        return [*known, *[self.extension.base.zero] * (self.extension.degree - len(known))]
+
+    def __repr__(self) -> str:
+        return _text(self.coefficients(), "root")
+
+    def __bool__(self) -> bool:
+        return bool(self.residue)
+
+    def __eq__(self, other: Element) -> bool:
+        return not self - other
+
+    __hash__ = None  # type: ignore[assignment]
+
+    def __neg__(self) -> Algebraic:
+        return Algebraic(self.extension, -self.residue)
+
+    def __add__(self, other: Algebraic | Rational) -> Algebraic:
+        other = other if isinstance(other, Algebraic) else self.extension.constant(other)
+        return Algebraic(self.extension, self.residue + other.residue)
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Algebraic | Rational) -> Algebraic:
+        return self + -other
+
+    def __rsub__(self, other: Rational) -> Algebraic:
+        return -self + other
+
+    def __mul__(self, other: Algebraic | Rational) -> Algebraic:
+        if isinstance(other, Algebraic):
+            return Algebraic(self.extension, self.residue * other.residue % self.extension.modulus)
+        return Algebraic(self.extension, self.residue * other)
+
+    __rmul__ = __mul__
+
+    def __pow__(self, exponent: int) -> Algebraic:
+        if exponent < 0:
+            if not self:
+                raise ZeroDivisionError("division by zero in an algebraic extension")
+            return Algebraic(self.extension, self.residue.xgcd(self.extension.modulus)[1]) ** -exponent
+        if exponent < 2:
+            return self if exponent else self.extension.one
+        return (self * self) ** (exponent // 2) * self ** (exponent % 2)
+
+    def __truediv__(self, other: Algebraic | Rational) -> Algebraic:
+        return self * (other if isinstance(other, Algebraic) else self.extension.constant(other)) ** -1
+
+    def __rtruediv__(self, other: Rational) -> Algebraic:
+        return self**-1 * other
+
+
+def embedded(value: Element, source: Domain, target: Domain) -> Element:
+    """An element of ``source`` as one of ``target``, which is the same field or an Extension of it."""
+    return target.element([value]) if target is not source and isinstance(target, Extension) else value
+
+
+def numeric_value(value: Element, *roots: acb) -> acb:
+    """A ball round an element that holds no symbol, given one round each adjoined root, the first adjoined first."""
+    if isinstance(value, Algebraic):
+        return acb_poly([numeric_value(c, *roots[:-1]) for c in value.residue.coeffs()])(roots[-1])
+    return acb(rational_value(value))
+
+
+def describe_roots(polynomials: Iterable[Sequence[Element]]) -> str:
+    """The roots of monic polynomials, for a message."""
+    return ", ".join(abbreviated(-f[0] if len(f) == 2 else f"the roots of {_text(f, 'x')}") for f in polynomials)
+
+
+def _text(coefficients: Sequence[Element], name: str) -> str:
+    powers = ("", name, *(f"{name}**{n}" for n in range(2, len(coefficients))))
+    terms = [str(c) if not x else x if c == 1 else f"({c})*{x}" for c, x in zip(coefficients, powers) if c]
+    return " + ".join(reversed(terms)).replace("+ -", "- ") or "0"

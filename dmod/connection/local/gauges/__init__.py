@@ -1,0 +1,29 @@
+"""Gauges that lower the poles of an ordinary system, at one place or everywhere.
+
+``_frame`` has the one elementary step, ``_reduction`` repeats it at one place, and ``_fuchsian`` joins the places.
+"""
+
+from dmod.connection.local.gauges._coupling import coupling_gauge, reduce_coupling
+from dmod.connection.local.gauges._frame import Frame
+from dmod.connection.local.gauges._fuchsian import fuchsian
+from dmod.connection.local.gauges._reduction import (
+    is_apparent,
+    is_regular,
+    lower_pole,
+    remove_pole,
+    require_small_gap,
+    simple_pole,
+)
+
+__all__ = [
+    "Frame",
+    "coupling_gauge",
+    "fuchsian",
+    "is_apparent",
+    "is_regular",
+    "lower_pole",
+    "reduce_coupling",
+    "remove_pole",
+    "require_small_gap",
+    "simple_pole",
+]

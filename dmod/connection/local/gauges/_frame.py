@@ -1,0 +1,199 @@
+"""A system under a gauge that is built step by step, each step changing the exponents at one place only.
+
+At a place, the combinations of the unknowns G_i whose coefficients have no pole there form a *lattice*. The order of
+the pole and the exponents depend on the lattice alone. The elementary step passes to a sublattice: the combinations
+whose coefficients, at the place, kill some given columns. It is a polynomial gauge that is invertible at every other
+finite place. It would disturb infinity, so the lattice there is kept apart: its basis is z**-weights[i] * G_i. The
+weights are the splitting type of Birkhoff and Grothendieck, and ``matrix`` shows infinity as it is once all are 0.
+"""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from dmod.connection.local._place import Place
+from dmod.connection.local.fields import Element, Matrix, kernel, powers_of
+from dmod.exact import Field, RationalFunction, common_poles, linear
+from dmod.runtime import check_time
+
+Combination = dict[int, RationalFunction]  # of the unknowns
+Vectors = Sequence[Sequence[Element]]  # over the scalars of a place
+
+
+class Step(NamedTuple):
+    """A gauge by the unknowns that it changes, and the weights after it."""
+
+    changes: dict[int, Combination]
+    weights: list[int]
+
+
+class Frame:
+    """The system dG/dz = matrix G of G = gauge F, at first with G = F.
+
+    Args:
+        is_local: Only one place matters, so steps at a finite place need not keep track of infinity.
+    """
+
+    def __init__(self, field: Field, name: str, rows: linear.Rows, is_local: bool = False) -> None:
+        self.field, self.name, self.size = field, name, len(rows)
+        self.matrix = [list(row) for row in rows]
+        self.gauge = linear.identity(field, self.size)
+        self.weights = [0] * self.size
+        self._is_local = is_local
+
+    def copy(self) -> Frame:
+        """A frame for a trial. Steps replace the lists of a frame and never change them, so they can be shared."""
+        return copy.copy(self)
+
+    def adopt(self, trial: Frame) -> None:
+        self.matrix, self.gauge, self.weights = trial.matrix, trial.gauge, trial.weights
+
+    def order(self, place: Place) -> int:
+        """The order of the pole, or 0."""
+        return max([0, *(place.order(entry) + shift for row in self._seen_from(place) for entry, shift in row)])
+
+    def leading(self, place: Place) -> Matrix:
+        """The coefficient of the highest pole. It is the residue if the pole is simple, or if there is none."""
+        order = max(self.order(place), 1)
+        return [[place.coefficient(entry, order - shift) for entry, shift in row] for row in self._seen_from(place)]
+
+    def _seen_from(self, place: Place) -> list[list[tuple[RationalFunction, int]]]:
+        """The matrix in the basis of the lattice at the place: each entry, with a power of z that multiplies it."""
+        if place.factor is not None or not any(self.weights):
+            return [[(entry, 0) for entry in row] for row in self.matrix]
+        k, t = self.weights, place.uniformiser()
+        return [
+            [(entry - t * k[i] if i == j else entry, k[j] - k[i]) for j, entry in enumerate(row)]
+            for i, row in enumerate(self.matrix)
+        ]
+
+    def raise_exponents(self, place: Place, columns: Vectors) -> None:
+        """Add 1 to the exponents of the span of these columns. No pole grows if the leading matrix keeps that span."""
+        self.take(self.raising(place, columns))
+
+    def lower_exponents(self, place: Place, rows: Vectors) -> None:
+        """Take 1 from the exponents of the span of these rows, such as left eigenvectors of the residue."""
+        self.take(self.lowering(place, rows))
+
+    def twist(self, place: Place, power: int) -> None:
+        """Add an integer to all exponents at the place."""
+        self.weights = [weight + power * place.degree for weight in self.weights]
+        if power and place.factor is not None:
+            scale, p = place.uniformiser(power), place.uniformiser()
+            slope = p.derivative(self.name) * place.uniformiser(-1) * power
+            self.matrix = [[*row[:i], row[i] + slope, *row[i + 1 :]] for i, row in enumerate(self.matrix)]
+            self.gauge = [[entry * scale for entry in row] for row in self.gauge]
+
+    def raising(self, place: Place, columns: Vectors) -> Step:
+        """The step to the sublattice that kills the columns.
+
+        The unknowns are taken by rising weight. One whose row of the columns is independent of the earlier rows is
+        multiplied by the factor. From any other, the combination of earlier unknowns with the same row is subtracted.
+        """
+        field, k = self.field, list(self.weights)
+        ascending = sorted(range(self.size), key=k.__getitem__)
+        space: linear.RowSpace[int] = linear.RowSpace()
+        changes: dict[int, Combination] = {}
+        for i in ascending:
+            multiples = space.add({c: column[i] for c, column in enumerate(columns)})
+            if multiples is None:
+                k[i] += 1
+                changes[i] = {i: field.one if place.factor is None else place.uniformiser()}
+                continue
+            changes[i] = {ascending[n]: -place.lift(c) for n, c in multiples.items()} | {i: field.one}
+            if place.factor is None:
+                changes[i] = {j: c * place.uniformiser(self.weights[j] - k[i]) for j, c in changes[i].items()}
+        return self._row_reduced(changes) if place.degree > 1 and not self._is_local else Step(changes, k)
+
+    def lowering(self, place: Place, rows: Vectors) -> Step:
+        """The step to the lattice that also holds these combinations divided by the factor."""
+        changes, weights = self.raising(place, kernel(place.scalars, rows))
+        if place.factor is not None:
+            scale = place.uniformiser(-1)
+            changes = {i: {j: c * scale for j, c in row.items()} for i, row in changes.items()}
+        return Step(changes, [weight - place.degree for weight in weights])
+
+    def _row_reduced(self, rows: dict[int, Combination]) -> Step:
+        """Another basis of the same polynomial rows that has weights, by the method of Mulders and Storjohann (2003).
+
+        The head of a row is its last term of the highest weight. While two heads lie in one column, one cancels the
+        other. At a place of degree 1 the heads differ from the start.
+        """
+        field, index, z = self.field, self.field.index[self.name], self.field.generator(self.name)
+
+        def head(row: Combination) -> tuple[int, int]:
+            return max((int(c.numerator.degrees()[index]) + self.weights[j], j) for j, c in row.items())
+
+        def lead(entry: RationalFunction) -> RationalFunction:
+            return field.fraction(powers_of(entry.numerator, index)[-1], entry.poles)
+
+        reduced: dict[int, Combination] = {}
+        for row in rows.values():
+            while (j := head(row)[1]) in reduced:
+                check_time()
+                reduced[j], row = sorted((reduced[j], row), key=head)
+                other = reduced[j]
+                multiple = lead(row[j]) / lead(other[j]) * z ** (head(row)[0] - head(other)[0])
+                differences = {i: row.get(i, field.zero) - multiple * other.get(i, field.zero) for i in row | other}
+                row = {i: c for i, c in differences.items() if c}
+            reduced[j] = row
+        for j, row in reduced.items():  # The elimination leaves a large constant factor in each row.
+            scale = lead(row[j]).inverse()
+            scale *= field.polynomial(field.expand(common_poles([row[j] * scale])))
+            reduced[j] = {i: c * scale for i, c in row.items()}
+        return Step(reduced, [head(reduced[j])[0] for j in range(self.size)])
+
+    def flatten(self, place: Place) -> None:
+        """Make the weights 0 in a local frame. If its place is infinity, that moves poles to z = 0."""
+        scales = {i: {i: place.uniformiser(k)} for i, k in enumerate(self.weights) if k and place.factor is None}
+        self.take(Step(scales, [0] * self.size))
+
+    def take(self, step: Step) -> None:
+        self.transform(step.changes)
+        self.weights = step.weights
+
+    def transform(self, changes: Mapping[int, Combination]) -> None:
+        """Replace some unknowns by combinations of all. For this gauge M, the matrix P becomes (M' + M P) / M."""
+        field = self.field
+        changes = {i: row for i, row in changes.items() if row != {i: field.one}}
+        if not changes:
+            return
+        matrix, gauge = list(self.matrix), list(self.gauge)
+        for i, row in changes.items():
+            matrix[i], gauge[i] = self._combined(row, self.matrix), self._combined(row, self.gauge)
+            for j, c in row.items():
+                matrix[i][j] += c.derivative(self.name)
+        old = self._old_unknowns(changes)
+        for r, entries in enumerate(matrix):
+            terms: dict[int, list[tuple[RationalFunction, RationalFunction]]] = {}
+            for i in (i for i in changes if entries[i]):
+                terms.setdefault(i, [])
+                for j, c in old[i].items():
+                    terms.setdefault(j, [] if j in changes else [(entries[j], field.one)]).append((entries[i], c))
+            if terms:
+                matrix[r] = [self._sum(terms[j]) if j in terms else entry for j, entry in enumerate(entries)]
+        self.matrix, self.gauge = matrix, gauge
+
+    def _old_unknowns(self, changes: Mapping[int, Combination]) -> dict[int, Combination]:
+        """The rows of the inverse gauge that differ from those of the identity."""
+        field, moved = self.field, list(changes)
+        square = linear.inverse(field, [[changes[i].get(j, field.zero) for j in moved] for i in moved])
+        rest = [
+            [field.zero if j in changes else -changes[i].get(j, field.zero) for j in range(self.size)] for i in moved
+        ]
+        old = {}
+        for i, row in zip(moved, square):
+            weights = {n: c for n, c in enumerate(row) if c}
+            old[i] = {j: c for j, c in enumerate(self._combined(weights, rest)) if c}
+            old[i].update({moved[n]: c for n, c in weights.items()})
+        return old
+
+    def _combined(self, weights: Combination, rows: linear.Rows) -> list[RationalFunction]:
+        return [self._sum([(c, rows[i][j]) for i, c in weights.items() if rows[i][j]]) for j in range(self.size)]
+
+    def _sum(self, products: Sequence[tuple[RationalFunction, RationalFunction]]) -> RationalFunction:
+        if len(products) > 1:
+            return self.field.dot(*zip(*products))
+        return products[0][0] * products[0][1] if products else self.field.zero

@@ -1,0 +1,6 @@
+"""Frobenius's method: a basis of series solutions with logarithms at a regular singular point."""
+
+from dmod.connection.local.series._basis import LocalBasis
+from dmod.connection.local.series._family import Family, Solution
+
+__all__ = ["Family", "LocalBasis", "Solution"]

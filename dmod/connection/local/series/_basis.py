@@ -1,0 +1,114 @@
+"""The local basis of a system at an ordinary or regular singular point. docs/series.md defines it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property, cmp_to_key
+from typing import NamedTuple
+
+from flint import acb, fmpq
+
+from dmod.connection.local._equation import Equation
+from dmod.connection.local._place import Place
+from dmod.connection.local.fields import (
+    Domain,
+    Element,
+    diagonal_blocks,
+    eigenvalues,
+    polynomial,
+    rational_value,
+    submatrix,
+)
+from dmod.connection.local.gauges import require_small_gap, simple_pole
+from dmod.connection.local.series._family import Family, Monomial, Solution
+from dmod.connection.local.series._step import Block
+from dmod.exact import linear
+
+
+class Column(NamedTuple):
+    """A solution for one value of the exponent rho of its family."""
+
+    family: Family
+    solution: Solution
+    rho: acb
+
+
+class LocalBasis:
+    """The series solutions of dF/dz = rows F at a place.
+
+    Attributes:
+        gauge: A matrix with no pole at the place for which G = gauge F has at most a simple one.
+        inverse: Its inverse.
+        matrix: That of dG/dz = matrix G.
+
+    Raises:
+        SingularPointError: The point is irregular.
+    """
+
+    def __init__(self, rows: linear.Rows, place: Place) -> None:
+        self.place, self._frame = place, simple_pole(rows, place)
+        self.gauge, self.matrix = self._frame.gauge, self._frame.matrix
+        self.inverse = linear.inverse(place.field, self.gauge) if rows else []
+
+    @cached_property
+    def families(self) -> list[Family]:
+        """One for each class of exponents, where two are in one class if they are conjugate up to an integer."""
+        place, residue = self.place, self._frame.leading(self.place)
+        blocks = diagonal_blocks(residue)
+        classes: list[list[tuple[int, list[Element], int, int]]] = []  # shift, polynomial, block and multiplicity
+        for b, block in enumerate(blocks):
+            for factor, multiplicity in eigenvalues(place.scalars, submatrix(residue, block, block)):
+                for members in classes:
+                    if (shift := _shift(place.scalars, members[0][1], factor)) is not None:
+                        members.append((shift, factor, b, multiplicity))
+                        break
+                else:
+                    classes.append([(0, factor, b, multiplicity)])
+        equation, families = _monic(place.equation(self.matrix)), []
+        for members in classes:
+            least, factor, _, _ = min(members, key=lambda member: member[0])
+            require_small_gap(max(member[0] for member in members) - least, place)
+            own = [
+                Block(block, {shift - least: count for shift, _, other, count in members if other == b})
+                for b, block in enumerate(blocks)
+            ]
+            families.append(Family(place, factor, equation, own, self.inverse))
+        return families
+
+    def columns(self, point: acb | None = None, bits: int = 256) -> list[Column]:
+        """The basis in its order, if no symbol is left. Call it at a working precision of ``bits``.
+
+        ``point`` is a ball round the root that is meant, at a place of degree above 1.
+        """
+        found = [Column(f, s, rho) for f in self.families for rho in f.roots(point, bits) for s in f.solutions]
+        return [found[i] for i in in_order([(column.rho, column.solution.start) for column in found])]
+
+
+def in_order(starts: Sequence[tuple[acb, Monomial]]) -> list[int]:
+    """The indices of starts, by rising real part, falling power of the logarithm, rising imaginary part and entry."""
+
+    def compare(left: int, right: int) -> int:
+        (rho, (n, k, i)), (other, (other_n, other_k, other_i)) = starts[left], starts[right]
+        difference = rho - other + (n - other_n)
+        signs = ((x > 0) - (x < 0) for x in (difference.real, other_k - k, difference.imag, i - other_i))
+        return next(filter(None, signs), 0)  # A ball round 0 counts as a tie.
+
+    return sorted(range(len(starts)), key=cmp_to_key(compare))
+
+
+def _shift(scalars: Domain, f: list[Element], g: list[Element]) -> int | None:
+    """The integer by which the roots of g exceed those of f, if there is one. The sums of the roots show it."""
+    shift = rational_value((f[-2] - g[-2]) * fmpq(1, len(f) - 1)) if len(f) == len(g) else None
+    if shift is None or shift.q != 1:
+        return None
+    moved = polynomial(scalars, g)(polynomial(scalars, [scalars.constant(shift), scalars.one]))
+    return int(shift.p) if moved.coeffs() == f else None
+
+
+def _monic(equation: Equation[Element]) -> Equation[Element]:
+    """The same equations, scaled so that the first coefficient of each q_i that is not zero is 1."""
+    scales = [next(filter(None, q)) ** -1 for q in equation.q]
+    return Equation(
+        [[c * scale for c in q] for q, scale in zip(equation.q, scales)],
+        {(i, j): [c * scales[i] for c in entry] for (i, j), entry in equation.M.items()},
+    )
