@@ -6,6 +6,7 @@ from dmod.runtime._options import check_time, options, random_source, settings
 from dmod.runtime._precision import working_precision
 from dmod.runtime._progress import Progress
 from dmod.runtime._race import Route, Turn, Withdrawal, forced, race
+from dmod.runtime._remembered import remembered
 
 __all__ = [
     "Progress",
@@ -18,6 +19,7 @@ __all__ = [
     "options",
     "race",
     "random_source",
+    "remembered",
     "require_memory",
     "settings",
     "working_precision",

@@ -78,7 +78,7 @@ sample(executor=executor, workers=3, checkpoint={str(tmp_path)!r})
 
 def test_a_damaged_checkpoint_is_noticed(tmp_path):
     sample(checkpoint=tmp_path)
-    first, second, *_ = sorted(tmp_path.iterdir())
+    first, second, *_ = sorted(tmp_path.glob("*.samples"))
     second.write_bytes(first.read_bytes())
     first.write_bytes(first.read_bytes()[:-8] + bytes(8))
     with pytest.warns(UserWarning, match="damaged") as warnings:
