@@ -7,6 +7,7 @@ method.
 from dmod.connection.local._equation import Equation
 from dmod.connection.local._exponents import integer_exponents
 from dmod.connection.local._place import Place, places
+from dmod.connection.local._points import Point, is_infinite, read_point
 from dmod.connection.local._recurrence import Recurrence, SymbolicRecurrence
 from dmod.connection.local._residues import residues_at
 from dmod.connection.local._scalars import RATIONALS, Scalars, echelon
@@ -31,7 +32,7 @@ from dmod.connection.local.gauges import (
     reduce_coupling,
     remove_pole,
 )
-from dmod.connection.local.series import Family, LocalBasis, Solution
+from dmod.connection.local.series import Family, LocalBasis, Solution, expression, read_order, series_matrix
 
 __all__ = [
     "Algebraic",
@@ -40,6 +41,7 @@ __all__ = [
     "Frame",
     "LocalBasis",
     "Place",
+    "Point",
     "RATIONALS",
     "Recurrence",
     "Scalars",
@@ -50,9 +52,11 @@ __all__ = [
     "diagonal_blocks",
     "echelon",
     "eigenvalues",
+    "expression",
     "fuchsian",
     "integer_exponents",
     "is_apparent",
+    "is_infinite",
     "is_regular",
     "kernel",
     "lower_pole",
@@ -61,7 +65,10 @@ __all__ = [
     "polynomial_at",
     "powers_of",
     "rational_value",
+    "read_order",
+    "read_point",
     "reduce_coupling",
     "remove_pole",
     "residues_at",
+    "series_matrix",
 ]

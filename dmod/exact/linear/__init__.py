@@ -13,6 +13,7 @@ from dmod.exact.linear._matrices import (
     solve,
     transpose,
 )
+from dmod.exact.linear._minors import determinant_by_minors
 from dmod.exact.linear._row_space import RowSpace
 
 __all__ = [
@@ -20,6 +21,7 @@ __all__ = [
     "RowSpace",
     "Rows",
     "determinant",
+    "determinant_by_minors",
     "identity",
     "inverse",
     "kernel",

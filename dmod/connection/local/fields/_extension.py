@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from math import prod
 
 from flint import acb, acb_poly
 
 from dmod.connection.local.fields._polynomials import Domain, Element, Univariate, polynomial, rational_value
-from dmod.exact import Rational, abbreviated
+from dmod.exact import Polynomial, Rational, abbreviated
 
 
 class Extension:
@@ -104,11 +105,19 @@ def embedded(value: Element, source: Domain, target: Domain) -> Element:
     return target.element([value]) if target is not source and isinstance(target, Extension) else value
 
 
-def numeric_value(value: Element, *roots: acb) -> acb:
-    """A ball round an element that holds no symbol, given one round each adjoined root, the first adjoined first."""
+def numeric_value(value: Element, *roots: acb, values: Mapping[str, acb] | None = None) -> acb:
+    """A ball round an element, given one round each adjoined root, the first adjoined first, and round each symbol."""
     if isinstance(value, Algebraic):
-        return acb_poly([numeric_value(c, *roots[:-1]) for c in value.residue.coeffs()])(roots[-1])
-    return acb(rational_value(value))
+        return acb_poly([numeric_value(c, *roots[:-1], values=values) for c in value.residue.coeffs()])(roots[-1])
+    if (number := rational_value(value)) is not None:
+        return acb(number)
+    point = [(values or {}).get(name, acb("nan")) for name in value.field.names]
+
+    def at_point(f: Polynomial) -> acb:
+        terms = (prod((x ** int(e) for x, e in zip(point, powers) if e), start=acb(c)) for powers, c in f.terms())
+        return sum(terms, acb(0))
+
+    return at_point(value.numerator) / prod(at_point(f.polynomial) ** power for f, power in value.poles.items())
 
 
 def describe_roots(polynomials: Iterable[Sequence[Element]]) -> str:

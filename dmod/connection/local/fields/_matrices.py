@@ -53,7 +53,8 @@ def kernel(domain: Domain, rows: Rows) -> Matrix:
     columns, basis = list(zip(*rows)), []
     for j, column in enumerate(columns):
         if (weights := space.add(dict(enumerate(column)))) is not None:
-            basis.append([domain.one if i == j else -weights.get(i, domain.zero) for i in range(len(columns))])
+            entries = {i: -c for i, c in weights.items()} | {j: domain.one}
+            basis.append([entries.get(i, domain.zero) for i in range(len(columns))])
     return basis
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property, cmp_to_key
 from typing import NamedTuple
 
@@ -20,9 +20,12 @@ from dmod.connection.local.fields import (
     submatrix,
 )
 from dmod.connection.local.gauges import require_small_gap, simple_pole
+from dmod.connection.local.series._check import is_solution
 from dmod.connection.local.series._family import Family, Monomial, Solution
-from dmod.connection.local.series._step import Block
+from dmod.connection.local.series._step import Block, Term
+from dmod.errors import require
 from dmod.exact import linear
+from dmod.runtime import Progress
 
 
 class Column(NamedTuple):
@@ -46,7 +49,7 @@ class LocalBasis:
     """
 
     def __init__(self, rows: linear.Rows, place: Place) -> None:
-        self.place, self._frame = place, simple_pole(rows, place)
+        self.place, self._rows, self._frame = place, rows, simple_pole(rows, place)
         self.gauge, self.matrix = self._frame.gauge, self._frame.matrix
         self.inverse = linear.inverse(place.field, self.gauge) if rows else []
 
@@ -75,12 +78,34 @@ class LocalBasis:
             families.append(Family(place, factor, equation, own, self.inverse))
         return families
 
-    def columns(self, point: acb | None = None, bits: int = 256) -> list[Column]:
-        """The basis in its order, if no symbol is left. Call it at a working precision of ``bits``.
+    def truncations(self, order: int) -> dict[Solution, list[Term]]:
+        """The terms of each solution F for so many powers from its start, checked by substitution."""
+        found = {}
+        with Progress("series solutions", sum(len(f.solutions) for f in self.families) * order, "term") as progress:
+            for family in self.families:
+                equation = self._equation.map(family.embedded)
+                for solution in family.solutions:
+                    first, terms = solution.start[0], []
+                    for n in range(first, first + order):
+                        terms.append(family.term(solution, n))
+                        progress.advance()
+                    require(is_solution(family.scalars, equation, family.exponent + first, terms), "substitution")
+                    found[solution] = terms
+        return found
 
-        ``point`` is a ball round the root that is meant, at a place of degree above 1.
+    @cached_property
+    def _equation(self) -> Equation[Element]:
+        return self.place.equation(self._rows)
+
+    def columns(
+        self, point: acb | None = None, bits: int = 256, values: Mapping[str, acb] | None = None
+    ) -> list[Column]:
+        """The basis in its order, with numbers for the exponents. Call it at a working precision of ``bits``.
+
+        ``point`` is a ball round the root that is meant at a place of degree above 1, and ``values`` has the symbols.
         """
-        found = [Column(f, s, rho) for f in self.families for rho in f.roots(point, bits) for s in f.solutions]
+        roots = [(family, rho) for family in self.families for rho in family.roots(point, bits, values)]
+        found = [Column(family, solution, rho) for family, rho in roots for solution in family.solutions]
         return [found[i] for i in in_order([(column.rho, column.solution.start) for column in found])]
 
 

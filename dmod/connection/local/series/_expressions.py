@@ -13,13 +13,14 @@ from dmod.connection.local.fields import Algebraic, Element, describe_roots
 from dmod.connection.local.series._basis import LocalBasis, in_order
 from dmod.connection.local.series._family import Family, Solution
 from dmod.connection.local.series._step import Term
-from dmod.errors import InputError
-from dmod.exact import linear, rational_to_sympy
+from dmod.errors import InputError, LimitError
+from dmod.exact import UserInput, abbreviated, integer, linear, rational_to_sympy
 from dmod.runtime import Progress, check_time, working_precision
 
 if TYPE_CHECKING:
     import sympy
 
+MAX_ORDER = 100_000
 _DIGITS = 60  # Exponents that agree so far count as equal, for the order of the columns.
 
 
@@ -27,6 +28,16 @@ class _Column(NamedTuple):
     solution: Solution
     exponent: sympy.Expr  # that of its start
     roots: list[sympy.Expr]  # the generators of its field
+
+
+def read_order(order: UserInput, least: int) -> int:
+    """The order of a series that a user asks for."""
+    number = integer(order, "the order")
+    if number < least:
+        raise InputError(f"the order must be at least {least}, not {abbreviated(number)}")
+    if number > MAX_ORDER:
+        raise LimitError(f"the order of a series may be at most {MAX_ORDER}, not {abbreviated(number)}")
+    return number
 
 
 def series_matrix(rows: linear.Rows, point: Point, order: int, height: int | None = None) -> sympy.Matrix:

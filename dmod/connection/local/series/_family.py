@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -57,13 +57,14 @@ class Family:
         if len(polynomial) > 2:
             self.scalars = extension = Extension(place.scalars, polynomial)
             self.exponent = extension.generator
-        self._recurrence = Recurrence(equation.map(self._embedded), SparseMatrix.zeros)
+        self._recurrence = Recurrence(equation.map(self.embedded), SparseMatrix.zeros)
         self._steps: dict[int, Step] = {}
         # The power n of F needs the powers of G up to n + depth.
         self._depth = max(place.order(entry) - 2 * (place.factor is None) for row in inverse_gauge for entry in row)
         self._expansions: tuple[int, list[list[tuple[int, int, Element]]]] = (-self._depth, [])
 
-    def _embedded(self, value: Element) -> Element:
+    def embedded(self, value: Element) -> Element:
+        """A scalar of the place as one of the family."""
         return embedded(value, self._place.scalars, self.scalars)
 
     def _step(self, n: int) -> Step:
@@ -96,7 +97,7 @@ class Family:
     def _expanded(self, row: Sequence[Element], stop: int) -> list[tuple[int, int, Element]]:
         """The terms of a row of h: the column, the power of t and the coefficient."""
         series = ((j, self._place.laurent(entry, stop)) for j, entry in enumerate(row) if entry)
-        return [(j, m, self._embedded(c)) for j, terms in series for m, c in terms.items()]
+        return [(j, m, self.embedded(c)) for j, terms in series for m, c in terms.items()]
 
     @cached_property
     def solutions(self) -> list[Solution]:
@@ -129,14 +130,14 @@ class Family:
             for start, row in zip(starts, weights)
         ]
 
-    def roots(self, point: acb | None, bits: int) -> list[acb]:
-        """Balls round the values of rho, where no symbol is left. ``point`` is the root of a place of degree above 1."""
+    def roots(self, point: acb | None, bits: int, values: Mapping[str, acb] | None = None) -> list[acb]:
+        """Balls round the values of rho. The arguments are those of ``LocalBasis.columns``."""
         at = [] if point is None or self._place.degree == 1 else [point]
         if len(self.polynomial) == 2:
-            return [numeric_value(self.exponent, *at)]
+            return [numeric_value(self.exponent, *at, values=values)]
         if None not in (rational := list(map(rational_value, self.polynomial))):
             return [root for root, _ in fmpq_poly(rational).complex_roots()]
-        balls = acb_poly([numeric_value(c, *at) for c in self.polynomial])
+        balls = acb_poly([numeric_value(c, *at, values=values) for c in self.polynomial])
         for accuracy in (bits - 16, 3 * bits // 4, bits // 2, bits // 4):
             try:
                 return list(balls.roots(tol=arb(2) ** -accuracy, maxprec=4 * bits))

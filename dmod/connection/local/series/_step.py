@@ -37,9 +37,7 @@ class Step:
         earlier = range(n - 1, -1, -1)
         self._products = list(recurrence.products(rho + n, earlier))
         self._log_products = list(recurrence.log_products(earlier))
-        self._solvers = [
-            _Solver(scalars, self._residue, b.indices, rho + n, b.multiplicities.get(n, 0)) for b in blocks
-        ]
+        self._solvers = [_Solver(scalars, self._residue, own, rho + n, counts.get(n, 0)) for own, counts in blocks]
 
     def next_term(self, terms: Sequence[Term]) -> Term:
         """The term that follows these, with 0 wherever there is a choice."""
