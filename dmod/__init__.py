@@ -37,6 +37,7 @@ __all__ = [
     "FeynmanGraph",
     "Ideal",
     "InputError",
+    "IntegralFamily",
     "LimitError",
     "Muirhead",
     "NoEpsilonFormError",
@@ -71,6 +72,7 @@ __all__ = [
 _LAZY = {
     "AomotoGelfand": "families",
     "FeynmanGraph": "feynman",
+    "IntegralFamily": "feynman",
     "Muirhead": "families",
     "zonal_polynomial": "families",
     "generate": "codegen",
@@ -86,7 +88,7 @@ if TYPE_CHECKING:
     from dmod import examples, stats
     from dmod.codegen import generate, lambdify
     from dmod.families import AomotoGelfand, Muirhead, zonal_polynomial
-    from dmod.feynman import FeynmanGraph
+    from dmod.feynman import FeynmanGraph, IntegralFamily
     from dmod.formats import dumps, load, loads, save
     from dmod.numeric import transport
 else:

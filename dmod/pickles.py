@@ -24,6 +24,8 @@ _BUILDERS = {
     "Field": "dmod.exact:Field",
     "GKZ": "dmod:GKZ",
     "Ideal": "dmod:Ideal",
+    "IntegralFamily": "dmod:IntegralFamily._of",
+    "IntegralSum": "dmod.connection:IntegralSum",
     "MatricesByName": "dmod.exact:MatricesByName",
     "MonomialForm": "dmod.connection:MonomialForm",
     "Muirhead": "dmod:Muirhead",

@@ -3,8 +3,8 @@
 The folder ``local`` studies a system near one point, and ``rational`` finds its rational solutions.
 """
 
-from dmod.connection._basis import MonomialForm
+from dmod.connection._basis import IntegralSum, MonomialForm
 from dmod.connection._integrability import require_integrable
 from dmod.connection._system import PfaffianSystem
 
-__all__ = ["require_integrable", "MonomialForm", "PfaffianSystem"]
+__all__ = ["require_integrable", "IntegralSum", "MonomialForm", "PfaffianSystem"]

@@ -6,7 +6,7 @@ expanded. If a polynomial is long, each is shown once, under a name.
 
 from __future__ import annotations
 
-from dmod.connection._basis import Basis, MonomialForm
+from dmod.connection._basis import Basis, IntegralSum, MonomialForm
 from dmod.exact import RationalFunction, suits_latex
 
 _LONGEST_POLYNOMIAL_IN_PLACE = 24  # characters
@@ -42,6 +42,7 @@ def basis_latex(basis: Basis) -> list[str]:
 
     names = _names_of_polynomials(basis)
     functions = [entry for entry in basis if isinstance(entry, RationalFunction)]
+    functions += [c for entry in basis if isinstance(entry, IntegralSum) for c in entry.terms.values()]
     if not suits_latex([*functions, *names]):
         return [r"\text{Basis} &\text{: too long to show here; print the system}"]
 
@@ -60,6 +61,8 @@ def basis_latex(basis: Basis) -> list[str]:
         if isinstance(entry, MonomialForm)
         else sympy.latex(entry.to_factored_sympy())
         if isinstance(entry, RationalFunction)
+        else entry.text(lambda c: sympy.latex(c.to_sympy()), "I({})", r"\left({}\right)", r"\, ")
+        if isinstance(entry, IntegralSum)
         else entry._latex_body()
         for entry in basis
     ]

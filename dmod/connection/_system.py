@@ -132,7 +132,7 @@ class PfaffianSystem:
 
     @property
     def basis(self) -> tuple[PublicEntry, ...] | None:
-        """What the entries of F are, or None: forms for an Euler integral, operators for an ideal."""
+        """What the entries of F are, or None: forms, operators for an ideal, or a family's integrals."""
         return None if self._basis is None else public(self._basis)
 
     def _variable(self, variable: UserInput) -> str:
