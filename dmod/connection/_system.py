@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from dmod.connection import local
 from dmod.connection._basis import Basis, PublicEntry, gauged, public, substituted
-from dmod.connection._cyclic import scalar_equation
+from dmod.connection._cyclic import scalar_equation, subsystem
 from dmod.connection._display import basis_latex, basis_text
 from dmod.connection._integrability import incompatible_pair, is_integrable
-from dmod.connection.local import residues_at
 from dmod.errors import InputError, NotIntegrableError, ParameterPoleError, SingularMatrixError, SingularPointError
 from dmod.exact import (
     MAX_REPR_TERMS,
@@ -24,7 +23,6 @@ from dmod.exact import (
     abbreviated,
     as_rows,
     integer,
-    is_sympy,
     linear,
     natural_order,
     read_all,
@@ -173,10 +171,101 @@ class PfaffianSystem:
         """The factors of all denominators, small ones first."""
         return sorted({factor for entry in self._entries() for factor in entry.poles}, key=lambda factor: factor.key)
 
-    def singular_locus(self) -> list[sympy.Expr]:
-        """The irreducible factors of the denominators that hold a variable, as SymPy polynomials."""
-        poles = [self._field.polynomial(factor.polynomial) for factor in self._poles()]
-        return [pole.to_sympy() for pole in poles if pole.used_names() & self._matrices.keys()]
+    def singular_locus(self, apparent: bool = True) -> list[sympy.Expr]:
+        """The irreducible factors of the denominators that hold a variable, as SymPy polynomials.
+
+        Args:
+            apparent: False leaves out the factors that a gauge removes, along which all solutions are meromorphic.
+
+        >>> from dmod import PfaffianSystem
+        >>> PfaffianSystem({"z": [["a/z + 2/(z - 1)"]]}).singular_locus(apparent=False)
+        [z]
+        """
+        if not apparent:
+            self._require_integrable()  # Then any variable that crosses a factor can decide.
+        locus = []
+        for factor in self._poles():
+            crossing = [(degree, name) for degree, name in zip(factor.polynomial.degrees(), self._matrices) if degree]
+            if crossing:
+                place = local.Place(self._field, min(crossing)[1], factor)
+                if apparent or not local.is_apparent(self._matrices[place.name]._rows, place):
+                    locus.append(self._field.polynomial(factor.polynomial).to_sympy())
+        return locus
+
+    def is_regular(self, variable: UserInput, at: UserInput = None) -> bool:
+        """Whether a point is ordinary or regular singular, so that a gauge leaves at most a simple pole there.
+
+        Args:
+            at: The point, as for :meth:`series`. By default every point is tested, infinity included.
+
+        >>> from dmod import PfaffianSystem
+        >>> bessel = PfaffianSystem({"z": [[0, 1], ["n^2/z^2 - 1", "-1/z"]]})
+        >>> bessel.is_regular("z", 0), bessel.is_regular("z", "oo"), bessel.is_regular("z")
+        (True, False, False)
+        """
+        name = self._variable(variable)
+        P = self._matrices[name]
+        places = local.places(self._field, name, P._rows) if at is None else local.read_point(self._field, name, at)[:1]
+        return all(local.is_regular(P._in(place.field)._rows, place) for place in places)
+
+    def series(self, variable: UserInput, at: UserInput, order: UserInput) -> sympy.Matrix:
+        """A basis of solutions at an ordinary or regular singular point, as the columns of a SymPy matrix.
+
+        A column is a sum of terms t**rho * log(t)**k / k!, with t = z - at. Its start is its first term, in the order
+        of rising real part of rho, falling k, rising imaginary part and rising row. Each column has the coefficient 1
+        at its own start and 0 at those of the others, and the columns are in the order of their starts. Exponents with
+        symbols come last. Other variables count as parameters. The series are checked by substitution.
+
+        Args:
+            at: A rational number, a SymPy algebraic number, an expression in the other symbols, or "oo", where t = 1/z.
+            order: The number of powers of t in each column, from its start.
+
+        Raises:
+            SingularPointError: The point is an irregular singular point.
+
+        >>> from dmod import PfaffianSystem
+        >>> PfaffianSystem({"z": [[0, "1/z"], [1, 0]]}).series("z", 0, 2).T.tolist()
+        [[z*log(z) - 2*z + log(z), z*log(z) - z + 1], [z + 1, z]]
+        """
+        name = self._variable(variable)
+        point = local.read_point(self._field, name, at)
+        return local.series_matrix(self._matrices[name]._rows, point, local.read_order(order, 1))
+
+    def fuchsian(self, variable: UserInput) -> tuple[PfaffianSystem, RationalMatrix]:
+        """Return T and g with ``T == S.gauge(g)``, where T has poles of the least order in this variable.
+
+        That holds at every point, infinity included: an apparent singularity goes, and a regular singular point gets a
+        simple pole. Where no gauge is found that avoids it, one apparent simple pole is added.
+
+        >>> from dmod import PfaffianSystem
+        >>> T, g = PfaffianSystem({"z": [["a/z", 0], ["1/z^2", 0]]}).fuchsian("z")
+        >>> T["z"], g
+        (RationalMatrix([['a/z', '0'], ['0', '0']]), RationalMatrix([['1', '0'], ['-1/(z*(a - 1))', '1']]))
+        """
+        name, field = self._variable(variable), self._field
+        P, g = (RationalMatrix._of(field, rows) for rows in local.fuchsian(field, name, self._matrices[name]._rows))
+        inverse = g.inv() if len(self._matrices) > 1 else g
+        matrices = {z: P if z == name else (g._derivative(z) + g @ Q) @ inverse for z, Q in self._matrices.items()}
+        return self._of(field, matrices, self._rank, self._basis and gauged(self._basis, g)), g
+
+    def subsystem(self, component: int = 0) -> PfaffianSystem:
+        """The least system that holds this entry of F, as its first. Its other entries are those of F where possible.
+
+        >>> from dmod import PfaffianSystem
+        >>> PfaffianSystem({"z": [["a/z", 0, 0], [0, 1, 1], [1, 0, "b/z"]]}).subsystem(2)["z"]
+        RationalMatrix([['b/z', '1'], ['0', 'a/z']])
+        """
+        field, index = self._field, self._component(component)
+        self._require_integrable()
+        g, found = subsystem(field, {name: P._rows for name, P in self._matrices.items()}, self._rank, index)
+        matrices = {name: RationalMatrix._of(field, rows) for name, rows in found.items()}
+        return self._of(field, matrices, len(g), self._basis and gauged(self._basis, RationalMatrix._of(field, g)))
+
+    def _component(self, component: UserInput) -> int:
+        index = integer(component, "the component")
+        if not -self._rank <= index < self._rank:
+            raise InputError(f"a system of rank {self._rank} has no component {abbreviated(index)}; they count from 0")
+        return index % self._rank
 
     def dual(self) -> PfaffianSystem:
         """The system of the matrices -P^T."""
@@ -279,11 +368,11 @@ class PfaffianSystem:
         """
         name = self._variable(variable)
         field, point = self._field, None
-        if not _is_infinite(place, field):
+        if not local.is_infinite(place, field):
             field, (point,) = read_all([place], field)
             if name in point.used_names():
                 raise InputError(f"the place of a residue in {name} cannot depend on {name}")
-        entries = residues_at(list(self._matrices[name]._in(field)._entries()), name, point)
+        entries = local.residues_at(list(self._matrices[name]._in(field)._entries()), name, point)
         return RationalMatrix._of(field, [entries[i * self._rank : (i + 1) * self._rank] for i in range(self._rank)])
 
     def operator(self, variable: UserInput, component: int = 0) -> Operator:
@@ -293,11 +382,7 @@ class PfaffianSystem:
         """
         from dmod.weyl import WeylAlgebra
 
-        name, component = self._variable(variable), integer(component, "the component")
-        if not -self._rank <= component < self._rank:
-            raise InputError(
-                f"a system of rank {self._rank} has no component {abbreviated(component)}; they count from 0"
-            )
+        name, component = self._variable(variable), self._component(component)
         coefficients = scalar_equation(self._field, self._matrices[name]._rows, name, component)
         symbols = self._field.given(self._field.names)
         algebra = WeylAlgebra(symbols[: len(self._matrices)], symbols[len(self._matrices) :]).rational()
@@ -369,9 +454,3 @@ class PfaffianSystem:
                 return f"${summary}$"
             lines.insert(0, f"& {summary}")
         return r"$\displaystyle \begin{aligned}" + r" \\[2ex] ".join(lines) + r"\end{aligned}$"
-
-
-def _is_infinite(place: UserInput, field: Field) -> bool:
-    if isinstance(place, str):  # As a new symbol it would give a residue of 0.
-        return place.strip().lower() in ("oo", "inf", "infinity", "∞") and place.strip() not in field.index
-    return bool(getattr(place, "is_infinite", 0)) if is_sympy(place) else isinstance(place, float) and math.isinf(place)
