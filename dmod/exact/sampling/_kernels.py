@@ -9,6 +9,7 @@ a product's remainder exactly, in instructions that run on whole vectors.
 
 from __future__ import annotations
 
+from array import array
 from typing import Annotated, Any
 
 import numpy as np
@@ -27,7 +28,8 @@ IntegerMatrix = Annotated[np.ndarray, Array("int64", 2)]
 Floats = Annotated[np.ndarray, Array("float64")]
 FloatMatrix = Annotated[np.ndarray, Array("float64", 2)]
 Indices = Annotated[np.ndarray, Array("int32")]
-Code = tuple[Integers, Indices, Indices, Indices]  # a tape's starts; the registers of its nodes, operands and outputs
+_Places = Annotated[array, Array("int32")]
+Code = tuple[Annotated[array, Array("int64")], _Places, _Places, _Places]  # the arrays of a RegisterCode
 
 
 @helper(inline=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +14,7 @@ from dmod.exact.field import Factor, Polynomial, RationalFunction
 from dmod.exact.sampling import _tuning as tuning
 from dmod.exact.sampling._arithmetic import SUMMABLE, Array, invert, multiply
 from dmod.exact.sampling._kernels import WIDTH, run_tape
-from dmod.exact.tracing import Allocation, Node, Program, Steps
+from dmod.exact.tracing import Node, Program, RegisterCode, Steps, register_code
 from dmod.runtime import check_time, require_memory
 
 Constant = tuple[int, int]  # a numerator and a denominator, since an fmpq is slow to hash and to pickle
@@ -30,30 +30,30 @@ class Tape:
         cost: The multiplications for one point.
     """
 
-    def __init__(self, writer: _Writer, outputs: list[Node], compiled: bool) -> None:
+    def __init__(self, writer: _Writer, outputs: list[Node]) -> None:
         self._steps, self._variables, self._constants = writer.steps, writer.variables, list(writer.constants)
-        self._outputs, self._compiled = outputs, compiled
-        inverses = np.count_nonzero(np.diff(self._steps.starts) == 1)
-        self.cost = len(self._steps.operands) // 2 + len(outputs) + tuning.INVERSE_COST * int(inverses)
+        self._outputs, self._compiled = outputs, writer.compiled
+        self._inverses = int(np.count_nonzero(np.diff(self._steps.starts) == 1))
+        self.cost = len(self._steps.operands) // 2 + len(outputs) + tuning.INVERSE_COST * self._inverses
         self._residues: tuple[int, Array] = 0, np.zeros(0, dtype=np.int64)  # the constants modulo the last prime
 
     @staticmethod
     def of(program: Program, compiled: bool) -> Tape:
-        writer = _Writer(len(program.field.names))
-        return Tape(writer, writer.steps.include(program.steps, program.outputs, writer.function), compiled)
+        writer = _Writer(len(program.field.names), compiled)
+        return Tape(writer, writer.steps.include(program.steps, program.outputs, writer.function))
 
     def selected(self, outputs: Sequence[int]) -> Tape:
         """Return the tape of some outputs, without the steps and constants that only the others need."""
         if (wanted := [self._outputs[i] for i in outputs]) == self._outputs:
             return self
-        writer = _Writer(self._variables)
-        return Tape(writer, writer.steps.include(self._steps, wanted, writer.leaf), self._compiled)
+        writer = _Writer(self._variables, self._compiled)
+        return Tape(writer, writer.steps.include(self._steps, wanted, writer.leaf))
 
     def times(self, other: Tape) -> Tape:
         """Return the tape of the products of two tapes' outputs, one by one."""
-        writer = _Writer(self._variables)
+        writer = _Writer(self._variables, self._compiled)
         factors = [writer.steps.include(tape._steps, tape._outputs, writer.leaf) for tape in (self, other)]
-        return Tape(writer, [writer.steps.dot([pair]) for pair in zip(*factors)], self._compiled)
+        return Tape(writer, [writer.steps.dot([pair]) for pair in zip(*factors)])
 
     def fingerprint(self) -> str:
         digest = hashlib.sha256(repr([[f"{part:x}" for part in c] for c in self._constants] + [self._outputs]).encode())
@@ -62,15 +62,11 @@ class Tape:
         return digest.hexdigest()
 
     def __getstate__(self) -> dict[str, object]:
-        return {name: value for name, value in vars(self).items() if name != "_allocation"}
+        return {name: value for name, value in vars(self).items() if name != "_code"}
 
     @cached_property
-    def _allocation(self) -> Allocation:
-        return self._steps.allocation(self._outputs)
-
-    def _code(self) -> Iterator[np.ndarray]:
-        """Yield the starts of the steps, and the registers of the nodes and of the operands."""
-        return map(np.asarray, (self._steps.starts, self._allocation.registers, self._allocation.operands))
+    def _code(self) -> RegisterCode:
+        return register_code(self._steps, self._outputs, self._inverses)
 
     def _constants_modulo(self, prime: int) -> Array:
         known, residues = self._residues
@@ -108,27 +104,25 @@ class Tape:
 
     def _lanes(self, count: int) -> int:
         """More lanes share the cost of an inverse, but their registers leave the cache sooner."""
-        fitting = tuning.REGISTERS_IN_CACHE // (WIDTH * self._allocation.size + 1)
+        fitting = tuning.REGISTERS_IN_CACHE // (WIDTH * self._code.size + 1)
         return WIDTH * max(1, min(tuning.MAX_VECTORS, fitting, -(-count // WIDTH)))
 
     def _registers(self, lanes: int) -> np.ndarray:
-        size = self._allocation.size * lanes
+        size = self._code.size * lanes
         require_memory(8 * size, "sampling")
         memory = np.empty(size + 8)
         first = -memory.ctypes.data % 64 // 8  # Registers start on a cache line, so that no vector straddles two.
         return memory[first : first + size].reshape(-1, lanes)
 
     def _run_compiled(self, points: Array, constants: Array, registers: np.ndarray, primes: Sequence[int]) -> Array:
-        starts, targets, operands = self._code()
-        values = np.empty((len(self._outputs), points.shape[1]), dtype=np.int64)
-        outputs, moduli = targets[self._outputs], np.array(primes, dtype=np.int64)
-        if not run_tape((starts, targets, operands, outputs), constants, points, values, registers, moduli):
+        values, moduli = np.empty((len(self._outputs), points.shape[1]), dtype=np.int64), np.array(primes, np.int64)
+        if not run_tape(self._code[:4], constants, points, values, registers, moduli):
             raise UnluckyError("a pole at a sample point")
         return values
 
     def _run_numpy(self, points: Array, constants: Array, prime: int) -> Array:
-        starts, targets, operands = self._code()
-        registers = np.empty((self._allocation.size, points.shape[1]), dtype=np.int64)
+        starts, targets, operands, outputs = map(np.asarray, self._code[:4])
+        registers = np.empty((self._code.size, points.shape[1]), dtype=np.int64)
         registers[: len(points)] = points
         registers[len(points) : len(points) + len(constants)] = constants[:, None]
         for target, start, stop in zip(targets.tolist(), starts.tolist(), starts[1:].tolist()):
@@ -140,7 +134,7 @@ class Tape:
                     factors = registers[operands[first : min(first + SUMMABLE, stop)]]
                     total = (total + multiply(factors[::2], factors[1::2], prime).sum(axis=0)) % prime
                 registers[target] = total
-        return registers[targets[self._outputs]]
+        return registers[outputs]
 
 
 class _Writer:
@@ -149,9 +143,9 @@ class _Writer:
     Each constant, each monomial, and the reciprocal of each factor, is there once.
     """
 
-    def __init__(self, variables: int) -> None:
-        self.variables = variables
-        self.steps: Steps[Leaf] = Steps()
+    def __init__(self, variables: int, compiled: bool) -> None:
+        self.variables, self.compiled = variables, compiled
+        self.steps: Steps[Leaf] = Steps(compiled)
         self.constants: dict[Constant, Node] = {}
         self._monomials = {tuple(int(i == j) for j in range(variables)): self.steps.input(i) for i in range(variables)}
         self._reciprocals: dict[Factor, Node] = {}

@@ -10,10 +10,10 @@ import copy
 from array import array
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, TypeVar
 
 from dmod.exact.tracing import _tuning as tuning
-from dmod.exact.tracing._walks import allocate_registers, copy_steps, find_last_uses
+from dmod.exact.tracing._walks import copy_steps, find_last_uses
 from dmod.runtime import check_time, require_memory
 
 Node = int
@@ -22,14 +22,6 @@ ZERO, ONE, MINUS_ONE = 0, 1, 2  # the first nodes of every Tracer
 
 Input = TypeVar("Input")
 Other = TypeVar("Other")
-
-
-class Allocation(NamedTuple):
-    """Places for the nodes' values: how many there are, that of each node, and that of each operand."""
-
-    size: int
-    registers: array[int]
-    operands: array[int]
 
 
 class Steps(Generic[Input]):
@@ -46,7 +38,9 @@ class Steps(Generic[Input]):
     ([0, 0, 0, 4, 5], [0, 0, 0, 1, 2])
     """
 
-    def __init__(self) -> None:
+    def __init__(self, compiled: bool = False) -> None:
+        """``compiled`` is for a job that loads the kernels anyway."""
+        self._compiled = compiled
         self.starts, self.operands = array("q", [0]), array("i")
         self.inputs: dict[Node, Input] = {}
 
@@ -56,7 +50,7 @@ class Steps(Generic[Input]):
     @property
     def is_long(self) -> bool:
         """Whether a walk over the steps repays loading a kernel."""
-        return len(self.operands) > tuning.COMPILED_OPERANDS
+        return self._compiled or len(self.operands) > tuning.COMPILED_OPERANDS
 
     def input(self, value: Input) -> Node:
         self.inputs[len(self)] = value
@@ -86,7 +80,7 @@ class Steps(Generic[Input]):
 
         ``read`` gives the node that is to stand for one of the other's inputs, and may add steps for it.
         """
-        last, reads = other.last_uses(wanted)
+        last, reads = other.last_uses(wanted, self.is_long)
         new = zeros("i", len(other))
         for node, value in other.inputs.items():
             if last[node]:
@@ -95,11 +89,11 @@ class Steps(Generic[Input]):
         first = len(self)
         self.starts += zeros("q", min(len(other), reads))
         self.operands += zeros("i", reads)
-        walk = copy_steps.compiled_if(other.is_long)
+        walk = copy_steps.compiled_if(self.is_long or other.is_long)
         del self.starts[walk(other.starts, other.operands, last, new, first, self.starts, self.operands) + 1 :]
         return [new[node] for node in wanted]
 
-    def last_uses(self, wanted: Sequence[Node]) -> tuple[array[int], int]:
+    def last_uses(self, wanted: Sequence[Node], compiled: bool = False) -> tuple[array[int], int]:
         """Return the last step that reads each node on the way to the wanted ones, and the number of all reads.
 
         The wanted nodes are read after every step, and a node that is not needed gets 0.
@@ -107,16 +101,7 @@ class Steps(Generic[Input]):
         last = zeros("i", count := len(self))
         for node in wanted:
             last[node] = count
-        return last, find_last_uses.compiled_if(self.is_long)(self.starts, self.operands, last)
-
-    def allocation(self, wanted: Sequence[Node]) -> Allocation:
-        """Return registers for the nodes. The inputs have the first ones, in their order."""
-        registers, renamed, free = zeros("i", len(self)), zeros("i", len(self.operands)), zeros("i", len(self))
-        for register, node in enumerate(self.inputs):
-            registers[node] = register
-        walk, (last, _) = allocate_registers.compiled_if(self.is_long), self.last_uses(wanted)
-        size = walk(self.starts, self.operands, last, len(self.inputs), registers, renamed, free)
-        return Allocation(size, registers, renamed)
+        return last, find_last_uses.compiled_if(compiled or self.is_long)(self.starts, self.operands, last)
 
 
 def zeros(typecode: str, count: int) -> array[int]:

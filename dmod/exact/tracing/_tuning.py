@@ -4,3 +4,5 @@
 COMPILED_OPERANDS = 100_000
 # Entries that the compiled elimination visits before it returns to Python, to check the time limit.
 VISITS_BETWEEN_PAUSES = 5_000_000
+# Inverses among which independent ones are merged. More save powers, and keep more values waiting in registers.
+BLOCK = 512
