@@ -1,4 +1,4 @@
-"""Feynman graphs, their Symanzik polynomials, and the representation of Lee and Pomeransky."""
+"""Feynman graphs, their Symanzik polynomials, and their integrals as Euler integrals or as families."""
 
 from __future__ import annotations
 
@@ -18,6 +18,8 @@ from dmod.exact import (
     natural_order,
     read_all,
 )
+from dmod.feynman._family import IntegralFamily
+from dmod.feynman._routing import family_of
 from dmod.feynman._symanzik import spanning_forests
 from dmod.feynman.definition import Kinematics, conservation
 from dmod.pickles import pickled
@@ -50,7 +52,7 @@ class FeynmanGraph:
     2
     """
 
-    __slots__ = ("_edges", "_first", "_loops", "_names", "_second")
+    __slots__ = ("_edges", "_first", "_loops", "_names", "_physics", "_second")
 
     def __init__(self, graph: UserInput, momenta: UserInput = None, kinematics: UserInput = None) -> None:
         edges, vertices, nodes = _read_graph(graph)
@@ -77,7 +79,12 @@ class FeynmanGraph:
         padding = (0,) * len(mass_field.names)
         sums = {cut: field.polynomial({e + padding: 1 for e in exponents}) for cut, exponents in forests.items()}
         self._first = sums.pop(frozenset())
-        squares = [mass.to_field(field) ** power for mass, (*_, power) in zip(masses, edges)]
+        self._physics = (
+            [mass**power for mass, (*_, power) in zip(masses, edges)],
+            {vertices[i]: flow for i, flow in flows.items()},
+            invariants.entries,
+        )
+        squares = [square.to_field(field) for square in self._physics[0]]
         totals = (space.sum(flows[vertex] for vertex in cut if vertex in flows) for cut in sums)
         self._second = self._first * field.dot(squares, map(field.generator, self._names)) - field.dot(
             (invariants.product(total, total).to_field(field) for total in totals), sums.values()
@@ -129,8 +136,23 @@ class FeynmanGraph:
         integral = EulerIntegral([self._first + self._second], self._names, gamma=[d / 2], c=powers)
         return integral._remember(*integral._integrand.history._replace(is_feynman=True))
 
+    def family(self, cuts: UserInput = (), symmetries: bool = True) -> IntegralFamily:
+        """Return the family with the propagator m**2 - q**2 for each edge, in order, and then numerators.
+
+        The loop momenta are called k1, k2, ... The arguments are those of ``IntegralFamily``.
+
+        >>> FeynmanGraph([(1, 2, "m"), (1, 2)], {1: "p", 2: "-p"}, {"p**2": "s"}).family()
+        IntegralFamily(['m**2 - k1**2', '-(k1 - p)**2'], 'k1', 'p', {'p**2': 's'})
+        """
+        if not hasattr(self, "_physics"):
+            raise InputError("this graph was pickled by dmod 0.1.0, which kept no momenta; build it again")
+        return family_of(self._edges, *self._physics, cuts, symmetries)
+
     def __reduce__(self) -> tuple[object, ...]:
-        return *pickled("FeynmanGraph"), (None, {name: getattr(self, name) for name in self.__slots__})
+        return *pickled("FeynmanGraph"), (
+            None,
+            {name: getattr(self, name) for name in self.__slots__ if hasattr(self, name)},
+        )
 
     @classmethod
     def _blank(cls) -> FeynmanGraph:

@@ -1,9 +1,10 @@
 """What a family of Feynman integrals is: its propagators and kinematics, read and checked, and what follows at once."""
 
-from dmod.feynman.definition._definition import CONSTANT, Affine, Definition, Integral, Sector, lines_of, sector_of
+from dmod.feynman.definition._definition import CONSTANT, Affine, Definition, Integral, Sector, Sum, lines_of, sector_of
 from dmod.feynman.definition._input import DIMENSION, read_definition
 from dmod.feynman.definition._kinematics import Kinematics, conservation
-from dmod.feynman.definition._propagators import Propagator
+from dmod.feynman.definition._operators import collected, derivatives, two_dimensions_lower
+from dmod.feynman.definition._propagators import Propagator, completed_square, propagator_text
 from dmod.feynman.definition._symanzik import symanzik
 
 __all__ = [
@@ -15,9 +16,15 @@ __all__ = [
     "Kinematics",
     "Propagator",
     "Sector",
+    "Sum",
+    "collected",
+    "completed_square",
     "conservation",
+    "derivatives",
     "lines_of",
+    "propagator_text",
     "read_definition",
     "sector_of",
     "symanzik",
+    "two_dimensions_lower",
 ]

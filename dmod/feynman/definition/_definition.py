@@ -11,6 +11,7 @@ from dmod.exact import Field, RationalFunction, linear
 from dmod.feynman.definition._propagators import Pair, Propagator
 
 Integral: TypeAlias = tuple[int, ...]  # the power n_i of each 1 / D_i
+Sum: TypeAlias = dict[Integral, RationalFunction]  # the non-zero coefficient of each integral
 Sector: TypeAlias = int  # has bit i if n_i > 0; such a propagator is called a line
 Affine: TypeAlias = dict[int, RationalFunction]  # the non-zero coefficients of each D_i, and of 1 under CONSTANT
 
@@ -35,6 +36,7 @@ class Definition:
         dimension: The dimension of space-time, such as d or 4 - 2*eps.
         momenta: The names of q_0, q_1, ...: first the loop momenta, then the external ones.
         gram: The scalar products of the external momenta.
+        written: Each propagator as a polynomial in the names of the momenta.
         top: The largest sector.
         cuts: The lines that are cut. An integral that lacks one of them is zero.
         symmetries: Whether integrals that a change of momenta makes equal are identified.
@@ -46,6 +48,7 @@ class Definition:
     momenta: tuple[str, ...]
     gram: linear.Rows
     propagators: tuple[Propagator, ...]
+    written: tuple[RationalFunction, ...]
     top: Sector
     cuts: Sector
     symmetries: bool

@@ -17,10 +17,17 @@ from dmod.exact import (
     natural_order,
     read_all,
 )
-from dmod.exact.linear import Rows, RowSpace
+from dmod.exact.linear import RowSpace
 from dmod.feynman.definition._definition import Definition, Sector, sector_of
 from dmod.feynman.definition._kinematics import Kinematics
-from dmod.feynman.definition._propagators import Pair, Propagator, candidate_numerators, split_propagator, square
+from dmod.feynman.definition._propagators import (
+    Pair,
+    Propagator,
+    candidate_numerators,
+    propagator_text,
+    split_propagator,
+    square,
+)
 
 DIMENSION = "d"
 MAX_PROPAGATORS = 40
@@ -69,22 +76,26 @@ def read_definition(
     field = Field(directions + parameters, own.symbols | invariants.field.symbols | space.symbols)
     gram = [[value.to_field(field) for value in row] for row in gram]
 
-    texts = [abbreviated(value) for value in given]
-    listed = [
-        split_propagator(value, momenta, gram, field, f"the propagator {text}") for value, text in zip(written, texts)
-    ]
-    complete = _completed(listed, texts, len(loop_names), gram, field)
-    lines = _read_top(top, len(listed), len(complete))
+    space = Field(momenta + directions, space.symbols | field.symbols)
+    written = [value.to_field(space) for value in written]
+    texts = [abbreviated(text) for text in given]
+    listed = [split_propagator(D, momenta, gram, field, f"the propagator {text}") for D, text in zip(written, texts)]
+    span = _independent(listed, [abbreviated(propagator_text(D, momenta)) for D in written])
+    for numerator in _numerators(listed, span, len(loop_names), momenta, space):
+        written.append(numerator)
+        listed.append(split_propagator(numerator, momenta, gram, field, "a numerator"))
+    lines = _read_top(top, len(given), len(listed))
     return Definition(
-        field,
-        directions,
-        d.to_field(field),
-        momenta,
-        gram,
-        complete,
-        lines,
-        _read_cuts(cuts, lines, len(complete)),
-        bool(symmetries),
+        field=field,
+        directions=directions,
+        dimension=d.to_field(field),
+        momenta=momenta,
+        gram=gram,
+        propagators=tuple(listed),
+        written=tuple(written),
+        top=lines,
+        cuts=_read_cuts(cuts, lines, len(listed)),
+        symmetries=bool(symmetries),
     )
 
 
@@ -93,31 +104,40 @@ def _checked_momenta(loop: tuple[str, ...], external: tuple[str, ...]) -> tuple[
         raise InputError("a family needs at least one loop momentum")
     if both := [name for name in loop if name in external]:
         raise InputError(f"{both[0]} is both a loop momentum and an external one")
-    if (size := len(loop) * (len(loop) + 1) // 2 + len(loop) * len(external)) > MAX_PROPAGATORS:
+    if (size := _needed(len(loop), len(loop + external))) > MAX_PROPAGATORS:
         raise LimitError(
             f"a family may have {MAX_PROPAGATORS} propagators and numerators, and these momenta need {size}"
         )
     return loop + external
 
 
-def _completed(
-    given: Sequence[Propagator], texts: Sequence[str], loops: int, gram: Rows, field: Field
-) -> tuple[Propagator, ...]:
-    """Check that the propagators are independent, and append numerators, with the sign of the first square."""
+def _independent(given: Sequence[Propagator], texts: Sequence[str]) -> RowSpace[Pair]:
+    """Return the span of the propagators, which must be independent."""
     span: RowSpace[Pair] = RowSpace()
     for i, propagator in enumerate(given):
         if (weights := span.add(propagator.terms)) is not None:
-            raise _dependence({j: field.one * weight for j, weight in weights.items()}, i, given, texts)
-    size = loops + len(gram)
-    factor = field.constant(-next((D.sign(loops) for D in given if D.as_square(loops, size)), -1))
-    complete = list(given)
+            one = propagator.constant.field.one
+            raise _dependence({j: one * weight for j, weight in weights.items()}, i, given, texts)
+    return span
+
+
+def _numerators(
+    given: Sequence[Propagator], span: RowSpace[Pair], loops: int, momenta: Sequence[str], space: Field
+) -> list[RationalFunction]:
+    """Squares that complete the span. They have the sign of the first square among the propagators."""
+    field, size = given[0].constant.field, len(momenta)
+    sign = -next((D.sign(loops) for D in given if D.as_square(loops, size)), -1)
+    numerators = []
     for momentum in candidate_numerators(given, loops, size, field):
-        if len(complete) == loops * (loops + 1) // 2 + loops * len(gram):
-            break
-        if span.add(terms := square(factor, momentum, loops)) is None:
-            shift = momentum[loops:]
-            complete.append(Propagator(terms, factor * field.dot(shift, (field.dot(row, shift) for row in gram))))
-    return tuple(complete)
+        if len(span) < _needed(loops, size) and span.add(square(field.one, momentum, loops)) is None:
+            total = space.dot((entry.to_field(space) for entry in momentum), map(space.generator, momenta))
+            numerators.append(total * total * sign)
+    return numerators
+
+
+def _needed(loops: int, momenta: int) -> int:
+    """The number of scalar products that hold a loop momentum."""
+    return loops * momenta - loops * (loops - 1) // 2
 
 
 def _dependence(

@@ -24,6 +24,7 @@ class Kinematics:
 
     Attributes:
         field: The field of the values.
+        entries: The keys, in the independent momenta, with their values.
     """
 
     def __init__(
@@ -47,6 +48,7 @@ class Kinematics:
             scope.require_finite(given, abbreviated(key))
         self.field, self._values = read_all(invariants.values())
         self._keys: RowSpace[tuple[int, ...]] = RowSpace()  # quadratic forms, by the exponents of their terms
+        self.entries: dict[RationalFunction, RationalFunction] = {}
         for key, value in zip(invariants, self._values):
             self._learn(key, value)
 
@@ -70,6 +72,7 @@ class Kinematics:
         form = self._conserve(form.to_field(self._space))
         is_known, implied = self._split(form)
         self._keys.add(form.numerator.to_dict())
+        self.entries[form] = value
         if is_known and value != implied:
             others = "the earlier entries and conservation of momentum" if self._is_of_graph else "the earlier entries"
             raise InputError(

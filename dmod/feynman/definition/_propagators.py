@@ -10,6 +10,7 @@ from typing import NamedTuple
 from dmod.errors import InputError
 from dmod.exact import Field, RationalFunction, abbreviated
 from dmod.exact.linear import Rows
+from dmod.weyl import sum_text, term_text
 
 Pair = tuple[int, int]  # (a, b) with a <= b stands for the scalar product q_a.q_b
 Momentum = tuple[RationalFunction, ...]  # the coefficients of q_0, q_1, ...
@@ -85,6 +86,27 @@ def split_propagator(
     if not terms:
         raise InputError(f"{what} holds no loop momentum; it is a constant factor, so leave it out")
     return Propagator(terms, constant)
+
+
+def completed_square(
+    written: RationalFunction, momenta: Sequence[str]
+) -> tuple[RationalFunction, RationalFunction, RationalFunction] | None:
+    """Return c, l and a rest without momenta such that an expression is c l**2 + rest, if there are any."""
+    first = next(name for name in momenta if name in written.used_names())
+    slope = written.derivative(first) / 2
+    if not (factor := slope.derivative(first)):
+        return None
+    rest = written - slope * slope / factor
+    return None if rest.used_names().intersection(momenta) else (factor, slope / factor, rest)
+
+
+def propagator_text(written: RationalFunction, momenta: Sequence[str]) -> str:
+    """Text such as M - (k + p)**2, with the square not multiplied out."""
+    if (parts := completed_square(written, momenta)) is None or not parts[0].is_constant():
+        return str(written)
+    factor, momentum, rest = parts
+    term = term_text(str(factor), f"({momentum})**2" if len(momentum.numerator) > 1 else f"{momentum}**2", "*")
+    return sum_text([term, str(rest)][:: -1 if term[0] == "-" else 1]) if rest else term
 
 
 def candidate_numerators(given: Sequence[Propagator], loops: int, size: int, field: Field) -> Iterator[Momentum]:
