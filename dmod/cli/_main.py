@@ -15,9 +15,10 @@ from dmod.errors import DmodError, InputError
 from dmod.runtime import options
 
 _COMMANDS = {
-    "pfaffian": "the Pfaffian system of an Euler integral",
+    "pfaffian": "the Pfaffian system of an Euler integral or of a Feynman family",
+    "reduce": "Feynman integrals in terms of master integrals",
     "intersection": "the intersection matrix of an Euler integral",
-    "rank": "the rank of an Euler integral or of a system of operators",
+    "rank": "the rank of an Euler integral, of a Feynman family or of a system of operators",
     "groebner": "the reduced Gröbner basis of a left ideal",
     "bfunction": "a Bernstein-Sato polynomial, or the b-function of an ideal",
     "codegen": "source code that evaluates a Pfaffian system",

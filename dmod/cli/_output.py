@@ -15,6 +15,8 @@ _FORMAT_OF_SUFFIX = {
     ".json": "json",
     ".m": "mathematica",
     ".wl": "mathematica",
+    ".frm": "form",
+    ".inc": "form",
     ".mpl": "maple",
     ".m2": "macaulay2",
     ".sing": "singular",

@@ -37,8 +37,10 @@ from dmod.feynman.definition import (
     lines_of,
     propagator_text,
     read_definition,
+    sector_of,
     two_dimensions_lower,
 )
+from dmod.feynman.sectors import Sectors
 from dmod.pickles import Pickled, pickled
 
 if TYPE_CHECKING:
@@ -77,7 +79,7 @@ class IntegralFamily:
     [[(-d + 2)/(2*M*(4*M - s)), (-d + 3)/(4*M - s)]]
     """
 
-    __slots__ = ("_cached_reducer", "_definition", "_fixed")
+    __slots__ = ("_cached_reducer", "_definition", "_fixed", "_sectors")
 
     def __init__(
         self,
@@ -97,6 +99,7 @@ class IntegralFamily:
         is_symbolic = dimension is not None and not dimension.is_constant()
         self._definition = read_definition(*arguments, dimension=dimension if is_symbolic else DIMENSION)
         self._fixed = dict(fixed)
+        self._sectors = Sectors(self._definition)
         self._cached_reducer: Reducer | None = None
 
     @classmethod
@@ -197,10 +200,9 @@ class IntegralFamily:
     @property
     def _reducer(self) -> Reducer:
         if self._cached_reducer is None:
-            from dmod.feynman.ibp import Reducer
-            from dmod.feynman.sectors import Sectors
+            from dmod.feynman.ibp import Reducer  # It loads NumPy.
 
-            self._cached_reducer = Reducer(self._definition, Sectors(self._definition))
+            self._cached_reducer = Reducer(self._definition, self._sectors)
         return self._cached_reducer
 
     def masters(self) -> list[tuple[int, ...]]:
@@ -215,6 +217,18 @@ class IntegralFamily:
 
     def _or_masters(self, basis: list[Sum] | None) -> list[Sum]:
         return [{master: self._definition.field.one} for master in self.masters()] if basis is None else basis
+
+    def _labels(self, integrals: UserInput) -> tuple[IntegralSum, ...]:
+        """Integrals as a system's basis holds them."""
+        sums = [dict(zip(terms, self._matrix([list(terms.values())], len(terms))._entries())) for terms in self._read(integrals)]
+        return tuple(IntegralSum({n: c for n, c in terms.items() if c}) for terms in sums)
+
+    def _completed(self, preferred: UserInput) -> list[Sum]:
+        """A basis with as many of these integrals as are independent, and then the simplest masters."""
+        candidates = self._read(preferred) + self._or_masters(None)
+        echelon, rank = self._reducer.plan(candidates).expected.transpose().rref()
+        chosen = [candidates[next(j for j, entry in enumerate(row) if entry != 0)] for row in echelon.tolist()[:rank]]
+        return sorted(chosen, key=lambda terms: max((sector_of(n).bit_count(), sector_of(n)) for n in terms))
 
     def _read_directions(self, directions: UserInput) -> tuple[str, ...]:
         names = self._definition.directions if directions is None else Scope().names(directions, "directions")
@@ -267,12 +281,11 @@ class IntegralFamily:
         rows = self._reducer.reduce(self._derivatives(names, sums), chosen, _names(chosen))
         blocks, rank = _by_direction(rows, names), len(sums)
         at_a_random_point(definition.field, f"scaling {definition.text}", partial(self._check_scaling, sums, blocks))
-        labels = [dict(zip(terms, self._matrix([list(terms.values())], len(terms))._entries())) for terms in sums]
         system = PfaffianSystem._of(
             Field(natural_order(self._field.names), self._field.symbols),
             {name: self._matrix(block, rank) for name, block in blocks.items()},
             rank,
-            tuple(IntegralSum({n: c for n, c in terms.items() if c}) for terms in labels),
+            self._labels(sums),
         )
         require_integrable(system._field, system._matrices, definition.text)
         return system

@@ -17,7 +17,7 @@ FORMATS = ("json", "mathematica", "maple", "macaulay2", "singular", "asir", "4ti
 
 
 def save(obj: object, path: str | os.PathLike[str]) -> None:
-    """Write an operator, ideal, integral, matrix or system, or a list of them, to a JSON file with a format version.
+    """Write an operator, ideal, integral, family, matrix or system, or a list of them, to a versioned JSON file.
 
     The file is replaced at once or not at all. It keeps a system's basis, the order of the symbols, and the
     assumptions of the user's own Symbols.
@@ -35,12 +35,20 @@ def save(obj: object, path: str | os.PathLike[str]) -> None:
 def load(path: str | os.PathLike[str]) -> Any:
     """Read what ``save`` wrote. The file is data alone: nothing in it is ever run.
 
+    A folder with Kira's configuration gives its ``IntegralFamily``, or a dictionary by name if it has several.
+
     Raises:
         InputError: The file is missing, cut off, damaged, not dmod's, or of a newer version of the format.
     """
     from dmod.formats.json import from_json
 
     name = _path(path)
+    if os.path.isdir(name):
+        from dmod.formats.kira import Configuration
+
+        configuration = Configuration(name)
+        families = {label: configuration.family(label) for label in configuration.names}
+        return families if len(families) > 1 else families[configuration.names[0]]
     try:
         data = Path(name).read_bytes()
     except OSError as error:

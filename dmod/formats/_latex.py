@@ -10,6 +10,7 @@ from flint import fmpq, fmpq_mpoly
 from dmod.connection import PfaffianSystem
 from dmod.euler import EulerIntegral
 from dmod.exact import RationalFunction, RationalMatrix, common_denominator, transliterated
+from dmod.feynman import IntegralFamily
 from dmod.formats._values import Writable
 from dmod.holonomic import Ideal
 from dmod.runtime import check_time
@@ -32,6 +33,8 @@ def to_latex(value: Writable) -> str:
         return _operator(value)
     if isinstance(value, EulerIntegral):
         return _integral(value)
+    if isinstance(value, IntegralFamily):
+        return value._latex_body()
     return _function(value) if isinstance(value, RationalFunction) else r"\infty"
 
 
@@ -62,10 +65,12 @@ def _operator(operator: Operator) -> str:
 
 def _integral(integral: EulerIntegral) -> str:
     integrand = integral._integrand
-    k, variables = integrand.cayley.k, [_name(name) for name in integrand.variables]
-    powers = [f"{_bracketed(_function(h))}^{{{_function(-g)}}}" for h, g in zip(integrand.polynomials, integrand.delta)]
-    powers += [f"{_base(x)}^{{{_function(c)}}}" for x, c in zip(variables, integrand.delta[k:])]
-    measure = r" \wedge ".join(rf"\frac{{d{{{x}}}}}{{{x}}}" for x in variables)
+    variables = [_name(name) for name in integrand.variables]
+    twisted = [_name(name) for name in integrand.variables if name not in integrand.affine]
+    powers = [rf"\exp{_bracketed(_function(integrand.exponential))}"] if integrand.exponential else []
+    powers += [f"{_bracketed(_function(h))}^{{{_function(-g)}}}" for h, g in zip(integrand.polynomials, integrand.delta)]
+    powers += [f"{_base(x)}^{{{_function(c)}}}" for x, c in zip(twisted, integrand.twisted(integrand.delta))]
+    measure = r" \wedge ".join(rf"\frac{{d{{{x}}}}}{{{x}}}" if x in twisted else f"d{{{x}}}" for x in variables)
     return rf"\int {' '.join(powers)} \, {measure}"
 
 

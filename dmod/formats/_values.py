@@ -10,12 +10,13 @@ from dmod.connection import PfaffianSystem
 from dmod.errors import InputError, LimitError
 from dmod.euler import EulerIntegral
 from dmod.exact import RationalFunction, RationalMatrix, abbreviated, is_sympy, read_all
+from dmod.feynman import IntegralFamily
 from dmod.holonomic import Ideal
 from dmod.weyl import Operator
 
 MAX_NESTING = 20
 
-_OBJECTS = Operator | Ideal | EulerIntegral | RationalMatrix | PfaffianSystem
+_OBJECTS = Operator | Ideal | EulerIntegral | IntegralFamily | RationalMatrix | PfaffianSystem
 Writable: TypeAlias = "_OBJECTS | RationalFunction | float | list[Writable]"  # The one float is math.inf, a rank.
 
 

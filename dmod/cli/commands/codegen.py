@@ -6,7 +6,8 @@ import argparse
 from pathlib import Path
 
 from dmod.cli._output import FORMATS, emit, write
-from dmod.cli.commands._integral_input import configure_integral, read_form, read_integral
+from dmod.cli.commands._family_input import add_family_options, is_family, read_family, refuse_options
+from dmod.cli.commands._integral_input import configure_integral, read_basis, read_integral
 from dmod.codegen import LANGUAGES, generate
 from dmod.errors import InputError
 from dmod.euler import EulerIntegral
@@ -35,6 +36,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help=f"a language, or one of {', '.join(FORMATS[1:])} for the matrices in place of code",
     )
     parser.add_argument("-o", "--output", metavar="FILE", help="write the result to FILE, not to standard output")
+    add_family_options(parser)
     parser.set_defaults(formats=FORMATS)
 
 
@@ -53,16 +55,18 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _source(arguments: argparse.Namespace) -> object:
-    path = arguments.input[0]
-    if len(arguments.input) > 1 or not (path == "-" or path.lower().endswith(".json")):
+    words, saved = arguments.input, None
+    if len(words) == 1 and (words[0] == "-" or words[0].lower().endswith(".json")):
+        saved = from_json(read_text(words[0]), "standard input" if words[0] == "-" else words[0])
+    if is_family(arguments, saved):
+        _, family, _, basis, directions = read_family(arguments, saved)
+        return family.pfaffian(basis, directions)
+    if saved is None:
         integral, problem = read_integral(arguments)
         return integral.pfaffian(problem.get("basis"), problem.get("directions"))
-    saved = from_json(read_text(path), "standard input" if path == "-" else path)
-    is_integral = isinstance(saved, EulerIntegral)
-    for option in ("over", "gamma", "c", *(() if is_integral else ("basis", "directions"))):
-        if getattr(arguments, option):
-            raise InputError(f"--{option} does not apply to a saved {type(saved).__name__}")
+    others = () if isinstance(saved, EulerIntegral) else ("basis", "directions")
+    refuse_options(arguments, ("over", "gamma", "c", "exponential", "affine", *others), f"a saved {type(saved).__name__}")
     if not isinstance(saved, EulerIntegral):
         return saved
-    basis = arguments.basis and list(map(read_form, arguments.basis))
+    basis = arguments.basis and read_basis(arguments.basis)
     return saved.pfaffian(basis, arguments.directions and " ".join(arguments.directions))

@@ -5,31 +5,46 @@ from __future__ import annotations
 import argparse
 
 from dmod.cli._output import add_output_options, emit
-from dmod.cli.commands import _ideal_input, _integral_input
+from dmod.cli.commands import _family_input, _ideal_input, _integral_input
 from dmod.cli.commands._problem_files import is_problem_file, read_problem
 from dmod.exact import Scope
 
 _EPILOG = """\
 Examples:
     dmod rank "1+x" "1+z*x" --over x        an Euler integral
+    dmod rank config/                       the number of masters of a Feynman family
     dmod rank "x*dx**2 + dx - a" --over x   a left ideal, as the expressions hold the derivative dx
 A problem file is that of dmod pfaffian, or that of dmod groebner."""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = _EPILOG
-    parser.add_argument("input", nargs="+", metavar="EXPRESSION", help="polynomials, operators or one file (.toml)")
+    parser.add_argument("input", nargs="*", metavar="EXPRESSION", help="polynomials, operators, one file or one folder")
     _ideal_input.add_algebra_options(parser)
     parser.add_argument("--ideal", action="store_true", help="read operators, even if none holds a derivative")
+    _integral_input.add_exponential_options(parser)
+    _family_input.add_family_options(parser)
+    parser.add_argument("--masters", action="store_true", help="list a family's master integrals instead")
     parser.set_defaults(weights=None, gamma=None, c=None)
     add_output_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if arguments.ideal or _holds_operators(arguments):
+    if _family_input.is_family(arguments):
+        _count_masters(arguments)
+    elif arguments.ideal or _holds_operators(arguments):
+        _family_input.refuse_options(arguments, ("exponential", "affine"), "an ideal")
         emit(_ideal_input.read_ideal(_ideal_input.read_words(arguments, "generators")).rank(), arguments)
     else:
         emit(_integral_input.read_integral(arguments)[0].rank(), arguments)
+
+
+def _count_masters(arguments: argparse.Namespace) -> None:
+    name, family, *_ = _family_input.read_family(arguments)
+    if arguments.masters:
+        emit(family.masters(), arguments, "\n".join(name + str(list(n)).replace(" ", "") for n in family.masters()))
+    else:
+        emit(len(family.masters()), arguments)
 
 
 def _holds_operators(arguments: argparse.Namespace) -> bool:

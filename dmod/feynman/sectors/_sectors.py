@@ -45,7 +45,6 @@ class Sectors:
 
     def __init__(self, definition: Definition) -> None:
         self._definition = definition
-        self._polynomials = SectorPolynomials(definition)
         self._is_zero: dict[Sector, bool] = {}
         self._symmetries: dict[Sector, list[Symmetry]] = {}
 
@@ -80,6 +79,10 @@ class Sectors:
             is_least = self.representative(sector) == sector
             self._symmetries[sector] = self._generators(sector) if is_least else [self._to_a_lesser(sector)]
         return self._symmetries[sector]
+
+    @cached_property
+    def _polynomials(self) -> SectorPolynomials:
+        return SectorPolynomials(self._definition)
 
     @cached_property
     def _maps(self) -> MomentumMaps:

@@ -7,6 +7,9 @@ from typing import NamedTuple
 
 # The comments by which dumps tells loads what a list or a matrix is.
 INTEGRAL_NOTE = "h, x, gamma and c of the integral of prod(h^-gamma) x^c dx/x"
+# Two more lists follow the four if there is an exponential or an affine variable. The first release refuses that.
+EXTENDED_NOTE = "then h0 of a factor exp(h0), and the affine variables, which have dx in place of x^c dx/x"
+BASIS_NOTE = "F is the column of the integrals {}"
 IDEAL_NOTE = "left ideal"
 SYSTEM_NOTE = "dF/d{} = P F"
 RULES_NOTE = "each rule z -> P stands for dF/dz = P F"

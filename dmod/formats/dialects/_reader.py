@@ -25,7 +25,7 @@ from dmod.exact import (
 from dmod.formats._spelling import spelled_name
 from dmod.formats.dialects import _rings
 from dmod.formats.dialects._asir import AsirScript
-from dmod.formats.dialects._dialect import ASIR, INTEGRAL_NOTE, MATHEMATICA, SINGULAR, SYSTEM_NOTE, Dialect
+from dmod.formats.dialects._dialect import ASIR, EXTENDED_NOTE, INTEGRAL_NOTE, MATHEMATICA, SINGULAR, SYSTEM_NOTE, Dialect
 from dmod.formats.dialects._macaulay2 import Macaulay2Script
 from dmod.formats.dialects._maple import MapleScript
 from dmod.formats.dialects._mathematica import MathematicaScript
@@ -144,10 +144,12 @@ class _Evaluation:
         return Ideal(self._algebra, [self._algebra(generator) for generator in generators])
 
     def integral(self, value: Value) -> EulerIntegral:
-        if isinstance(value, str) or not _is_table(value) or len(value.items) != 4:
-            raise InputError("the comment announces an integral, but four lists do not follow it")
-        h, x, gamma, c = ([self._function(text) for text in expressions(row)] for row in value.items)
-        return EulerIntegral(h, list(map(str, x)), gamma, c)
+        count, word = (6, "six") if EXTENDED_NOTE in self._script.comments else (4, "four")
+        if isinstance(value, str) or not _is_table(value) or len(value.items) != count:
+            raise InputError(f"the comment announces an integral, but {word} lists do not follow it")
+        h, x, gamma, c, *more = ([self._function(text) for text in expressions(row)] for row in value.items)
+        exponential, affine = more or ([], [])
+        return EulerIntegral(h, list(map(str, x)), gamma, c, self._field.sum(exponential), list(map(str, affine)))
 
     def system(self, identifiers: list[str], matrices: list[Any]) -> PfaffianSystem:
         names = _symbol_names({*identifiers, *self._script.free}, self._script) | self._names

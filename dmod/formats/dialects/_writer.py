@@ -6,14 +6,17 @@ from collections.abc import Iterable
 from contextlib import suppress
 from functools import reduce
 
-from dmod.connection import PfaffianSystem
+from dmod.connection import IntegralSum, PfaffianSystem
 from dmod.errors import InputError
 from dmod.euler import EulerIntegral
 from dmod.exact import NAME, RationalFunction, RationalMatrix, fraction_text, natural_order
+from dmod.feynman import IntegralFamily
 from dmod.formats._spelling import spelling_of
 from dmod.formats._values import Writable, leaves
 from dmod.formats.dialects._dialect import (
     ASIR,
+    BASIS_NOTE,
+    EXTENDED_NOTE,
     IDEAL_NOTE,
     INTEGRAL_NOTE,
     MACAULAY2,
@@ -40,7 +43,15 @@ def write(value: Writable, dialect: Dialect) -> str:
         notes = [INTEGRAL_NOTE]
         integrand, k = value._integrand, value._integrand.cayley.k
         variables = [integrand.wide.generator(name) for name in integrand.variables]
-        value = [list(integrand.polynomials), list(variables), list(integrand.delta[:k]), list(integrand.delta[k:])]
+        gamma, c = integrand.delta[:k], integrand.twisted(integrand.delta)
+        value = [list(integrand.polynomials), list(variables), list(gamma), list(c)]
+        if integrand.exponential or integrand.affine:
+            notes.append(EXTENDED_NOTE)
+            value += [[integrand.exponential], [integrand.wide.generator(name) for name in integrand.affine]]
+    if isinstance(value, PfaffianSystem) and value._basis and isinstance(value._basis[0], IntegralSum):
+        notes = [BASIS_NOTE.format(", ".join(map(str, value._basis)).replace("**", "^"))]
+    if any(isinstance(item, IntegralFamily) for item in leaves(value)):
+        raise InputError(f"a family is not written to {dialect.name}; use the format json, or write its system")
     if isinstance(value, list) and any(
         isinstance(item, EulerIntegral | PfaffianSystem | Ideal) for item in leaves(value)
     ):

@@ -10,10 +10,11 @@ from typing import Any
 
 from flint import fmpq, fmpz
 
-from dmod.connection import MonomialForm, PfaffianSystem
+from dmod.connection import IntegralSum, MonomialForm, PfaffianSystem
 from dmod.errors import InputError
 from dmod.euler import EulerIntegral
 from dmod.exact import Factor, Field, RationalFunction, RationalMatrix, abbreviated
+from dmod.feynman import IntegralFamily
 from dmod.formats._spelling import spelled_name
 from dmod.formats._values import MAX_NESTING
 from dmod.formats.json._writer import MAX_EXPONENT, MAX_FACTOR_DEGREE, VERSION, Record
@@ -77,14 +78,16 @@ def _system(record: Record) -> PfaffianSystem:
     tables = _list(_part(record, "matrices", list), len(variables), "the list of matrices")
     matrices = {name: reader.matrix(_list(rows, rank, "a matrix"), rank) for name, rows in zip(variables, tables)}
     _require("basis" in record, 'the part "basis" is missing')
-    basis = None if record["basis"] is None else _basis(_part(record, "basis", dict))
+    basis = None if record["basis"] is None else _basis(_part(record, "basis", dict), reader)
     _require(basis is None or len(basis) == rank, "the length of the basis is not the rank")
     return PfaffianSystem._of(reader.field, matrices, rank, basis)
 
 
-def _basis(record: Record) -> tuple[Any, ...]:
+def _basis(record: Record, of_system: _Functions) -> tuple[Any, ...]:
     if _part(record, "type", str) == "operators":
         return tuple(_operators(record)[1])
+    if record["type"] == "integrals":
+        return tuple(_integral_sum(terms, of_system) for terms in _part(record, "sums", list))
     reader, variables = _Functions.of(record), _names(record, "variables")
     polynomials = tuple(map(reader, _part(record, "polynomials", list)))
     _require(set(variables) <= set(reader.field.names) and all(polynomials), "the basis has no valid integrand")
@@ -96,6 +99,13 @@ def _basis(record: Record) -> tuple[Any, ...]:
         else:
             forms.append(reader(form))
     return tuple(forms)
+
+
+def _integral_sum(terms: Any, reader: _Functions) -> IntegralSum:
+    pairs = [_list(term, 2, "a term of the basis") for term in _list(terms, None, "an entry of the basis")]
+    coefficients = {_exponent(powers, None, -MAX_EXPONENT): reader(c) for powers, c in pairs}
+    _require(len(coefficients) == len(pairs) and all(coefficients.values()), "a sum of integrals is not collected")
+    return IntegralSum(coefficients)
 
 
 def _operators(record: Record) -> tuple[WeylAlgebra, list[Operator]]:
@@ -120,8 +130,13 @@ def _integral(record: Record) -> EulerIntegral:
     roles = [_names(record, key) for key in ("variables", "directions", "parameters")]
     _require(sum(roles, ()) == reader.field.names, "the names are not the variables, directions and parameters")
     variables, directions, parameters = map(reader.field.given, roles)
-    k = len(polynomials)
-    integral = EulerIntegral._of(polynomials, variables, exponents[:k], exponents[k:], directions, parameters)
+    k, exponential, affine = len(polynomials), None, ()
+    if record["type"] == "ExtendedEulerIntegral":
+        exponential, affine = reader(_part(record, "exponential", dict)), _names(record, "affine")
+    _list(exponents, k + len(variables), "the list of exponents")
+    c = [exponent for name, exponent in zip(roles[0], exponents[k:]) if name not in affine]
+    integral = EulerIntegral._of(polynomials, variables, exponents[:k], c, directions, parameters, exponential, affine)
+    _require(list(integral._integrand.delta) == exponents, "the exponent of an affine variable is not 1")
     labels = _list(list(_names(record, "labels")), len(exponents), "the list of labels")
     fixed = {name: reader(value) for name, value in _part(record, "fixed", dict).items()}
     _require(fixed.keys().isdisjoint(reader.field.names), "a symbol is both fixed and free")
@@ -133,6 +148,25 @@ def _integral(record: Record) -> EulerIntegral:
     integral._remember(fixed, labels, origin, ties, "feynman" in record and _part(record, "feynman", bool))
     _require(integral._integrand.history.leads_to(integral._integrand.delta), "the exponents and their origin disagree")
     return integral
+
+
+def _family(record: Record) -> IntegralFamily:
+    reader = _Functions.of(record)
+    loops, external = _names(record, "loop_momenta"), _names(record, "external_momenta")
+    _require({*loops, *external} <= reader.field.index.keys(), "a momentum is not among the names")
+    gram = reader.matrix(_list(_part(record, "gram", list), len(external), "the Gram matrix"), len(external))
+    _require(gram == gram.T, "the Gram matrix is not symmetric")
+    vectors = list(map(reader.field.generator, external))
+    arguments = (
+        [reader(D) for D in _part(record, "propagators", list)],
+        reader.field.given(loops),
+        reader.field.given(external),
+        {p * q: entry for p, row in zip(vectors, gram._rows) for q, entry in zip(vectors, row)},
+        _exponent(_part(record, "top", list), None),
+        _exponent(_part(record, "cuts", list), None),
+        _part(record, "symmetries", bool),
+    )
+    return IntegralFamily._of(arguments, {name: reader(f) for name, f in _part(record, "fixed", dict).items()})
 
 
 def _poly(record: Record) -> Any:
@@ -164,6 +198,8 @@ _READERS: dict[str, Callable[[Record], Any]] = {
     "PfaffianSystem": _system,
     "RationalMatrix": _matrix,
     "EulerIntegral": _integral,
+    "ExtendedEulerIntegral": _integral,
+    "IntegralFamily": _family,
     "Operator": lambda record: _list(_operators(record)[1], 1, "the list of operators")[0],
     "Ideal": lambda record: Ideal(*_operators(record)),
     "WeylAlgebra": lambda record: _operators(record)[0],
@@ -248,7 +284,7 @@ def _names(record: Record, key: str) -> tuple[str, ...]:
     return names
 
 
-def _exponent(powers: Any, size: int, least: int = 0) -> tuple[int, ...]:
+def _exponent(powers: Any, size: int | None, least: int = 0) -> tuple[int, ...]:
     if not all(type(power) is int and least <= power <= MAX_EXPONENT for power in _list(powers, size, "an exponent")):
         raise InputError(f"the exponent {abbreviated(powers)} holds something other than integers in range")
     return tuple(powers)

@@ -8,10 +8,11 @@ from typing import Any
 
 from flint import fmpq_mpoly
 
-from dmod.connection import MonomialForm, PfaffianSystem
+from dmod.connection import IntegralSum, MonomialForm, PfaffianSystem
 from dmod.errors import InputError, LimitError
 from dmod.euler import EulerIntegral
 from dmod.exact import Factor, Field, RationalFunction, RationalMatrix, abbreviated, is_sympy
+from dmod.feynman import IntegralFamily
 from dmod.formats._spelling import spelling_of
 from dmod.formats._values import MAX_NESTING, is_foreign_matrix, is_infinity, scalar
 from dmod.holonomic import Ideal
@@ -42,6 +43,8 @@ def _record(obj: Any, depth: int) -> Record:
         return {"type": "WeylAlgebra", **_operators(obj, [])}
     if isinstance(obj, EulerIntegral):
         return _integral(obj)
+    if isinstance(obj, IntegralFamily):
+        return _family(obj)
     if isinstance(obj, RationalMatrix) or is_foreign_matrix(obj):
         matrix = RationalMatrix(obj)
         writer = _Functions(matrix._field)
@@ -73,12 +76,14 @@ def _system(system: PfaffianSystem) -> Record:
         "rank": system.rank,
         "variables": system._variable_names,
         "field": writer.record,
-        "basis": None if system._basis is None else _basis(system._basis),
+        "basis": None if system._basis is None else _basis(system._basis, writer),
         "matrices": [writer.rows(matrix) for matrix in system._matrices.values()],
     }
 
 
-def _basis(basis: tuple[Any, ...]) -> Record:
+def _basis(basis: tuple[Any, ...], of_system: _Functions) -> Record:
+    if basis and isinstance(basis[0], IntegralSum):
+        return {"type": "integrals", "sums": [[[n, of_system(c)] for n, c in entry.terms.items()] for entry in basis]}
     if basis and isinstance(basis[0], Operator):
         return {"type": "operators", **_operators(basis[0].algebra, basis)}
     monomial = next((form for form in basis if isinstance(form, MonomialForm)), None)
@@ -121,8 +126,12 @@ def _integral(integral: EulerIntegral) -> Record:
             "exponents": [earlier(exponent) for exponent in history.origin],
             "ties": {name: earlier(value) for name, value in history.ties.items()},
         }
+    is_plain = not integrand.exponential and not integrand.affine
+    if not is_plain:
+        optional |= {"exponential": writer(integrand.exponential), "affine": integrand.affine}
     return {
-        "type": "EulerIntegral",
+        # The first release skips the parts that it does not know, but refuses a type that it does not know.
+        "type": "EulerIntegral" if is_plain else "ExtendedEulerIntegral",
         "variables": integrand.variables,
         "directions": integrand.directions,
         "parameters": integrand.parameters,
@@ -132,6 +141,23 @@ def _integral(integral: EulerIntegral) -> Record:
         "labels": history.labels,
         "fixed": {name: writer(value) for name, value in history.fixed.items()},
         **optional,
+    }
+
+
+def _family(family: IntegralFamily) -> Record:
+    definition = family._definition
+    writer = _Functions(definition.written[0].field.joined(definition.field))
+    return {
+        "type": "IntegralFamily",
+        "loop_momenta": definition.momenta[: definition.loops],
+        "external_momenta": definition.momenta[definition.loops :],
+        "field": writer.record,
+        "propagators": [writer(D) for D in definition.written],
+        "gram": [[writer(entry) for entry in row] for row in definition.gram],
+        "top": family.top,
+        "cuts": family.cuts,
+        "symmetries": definition.symmetries,
+        "fixed": {name: writer(value) for name, value in family._fixed.items()},
     }
 
 

@@ -1,0 +1,93 @@
+"""Lists of integrals, such as box[1,1,0,2] on each line, and linear combinations of them."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from dmod.errors import InputError
+from dmod.exact import NAME, RationalFunction, abbreviated, read_all
+from dmod.formats._encodings import read_text
+from dmod.formats.kira._yaml import naming
+
+_INDEX = r"\s*[-+]?\s*[0-9]{1,9}\s*"
+_INDICES = rf"{_INDEX}(?:,{_INDEX})*"
+# A name with square brackets, or with round ones as in FORM; or square brackets alone, as in Kira's YAML lists.
+_INTEGRAL = re.compile(rf"(?:({NAME.pattern}) *)?\[({_INDICES})\]|({NAME.pattern})\(({_INDICES})\)")
+_BARE = re.compile(rf"-\s+\[({_INDICES})\]|[({{]({_INDICES}),?\s*[)}}]|({_INDICES})")
+_COMMENT = re.compile(r"#[^\n]*|\(\*.*?\*\)", re.DOTALL)
+_PLACEHOLDER = "integral__{}"
+
+Integral = tuple[int, ...]
+
+
+class Named(NamedTuple):
+    """A combination of integrals, and the name of their family if the text gave one."""
+
+    family: str | None
+    terms: dict[Integral, RationalFunction | int]
+
+
+def read_integrals(path: str) -> list[Named]:
+    """The integrals of a file."""
+    text = read_text(path)
+    with naming(path):
+        return parse_integrals(text)
+
+
+def parse_integrals(text: str) -> list[Named]:
+    """Read a list. Integrals stand on lines of their own, or between commas, with or without Mathematica's braces.
+
+    As in Kira, lines with a coefficient, such as box[1,1,1,1]*(d-4), add up to one combination, until an empty line.
+
+    >>> [(name, terms) for name, terms in parse_integrals("T[1,2] # a comment\\n\\nT[1,1]*(d-4)\\nT[1,0]*2")]
+    [('T', {(1, 2): 1}), ('T', {(1, 1): d - 4, (1, 0): 2})]
+    """
+    # A line that holds only a comment is no empty line.
+    text = _COMMENT.sub("\0", text.replace("−", "-"))
+    found: list[Named] = []
+    for paragraph in re.split(r"\n\s*\n", text):
+        lines = [line for line in map(str.strip, paragraph.replace("\0", "").split("\n")) if line]
+        if not lines:
+            continue
+        if all(bare := [_BARE.fullmatch(line.rstrip(",")) for line in lines]):
+            found += [Named(None, {_indices(match[match.lastindex]): 1}) for match in bare if match and match.lastindex]
+        elif not _INTEGRAL.sub("", " ".join(lines)).strip("{},; \t"):
+            found += [Named(name, {n: 1}) for name, n in map(_integral, _INTEGRAL.finditer(" ".join(lines)))]
+        else:
+            found.append(_combination(lines))
+    return found
+
+
+def _indices(text: str) -> Integral:
+    return tuple(int("".join(index.split())) for index in text.split(","))
+
+
+def _integral(match: re.Match[str]) -> tuple[str | None, Integral]:
+    return match[1] or match[3], _indices(match[2] or match[4])
+
+
+def _combination(lines: list[str]) -> Named:
+    integrals: dict[tuple[str | None, Integral], str] = {}
+
+    def placeholder(match: re.Match[str]) -> str:
+        return integrals.setdefault(_integral(match), _PLACEHOLDER.format(len(integrals)))
+
+    total = []
+    for line in lines:
+        text, count = _INTEGRAL.subn(placeholder, line)
+        if not count or re.search(r"[][{},]", text):
+            raise InputError(
+                f"cannot read {abbreviated(line)!r}; write an integral as box[1,1,0,-1], with whole numbers, "
+                "and a term of a combination as box[1,1,0,-1]*(d-4)"
+            )
+        total.append(f"({text})")
+    field, (value,) = read_all(["+".join(total)])
+    terms = {n: value.derivative(name) for (_, n), name in integrals.items()}
+    symbols = list(integrals.values())
+    if len(families := {family for family, _ in integrals}) > 1:
+        raise InputError(f"the combination {abbreviated(' + '.join(lines))!r} has integrals of several families")
+    is_linear = not any(c.used_names().intersection(symbols) for c in terms.values())
+    if not is_linear or value != field.dot(terms.values(), map(field.generator, symbols)):
+        raise InputError(f"{abbreviated(' + '.join(lines))!r} is no linear combination of integrals")
+    return Named(families.pop(), dict(terms))
