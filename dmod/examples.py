@@ -20,7 +20,7 @@ from typing import Any
 from dmod.errors import InputError
 from dmod.euler import EulerIntegral
 from dmod.exact import abbreviated, integer
-from dmod.feynman import FeynmanGraph
+from dmod.feynman import FeynmanGraph, IntegralFamily
 from dmod.holonomic import Ideal
 from dmod.weyl import WeylAlgebra
 
@@ -33,8 +33,11 @@ __all__ = [
     "appell_f3",
     "appell_f4",
     "box",
+    "box_family",
     "bubble",
+    "bubble_family",
     "double_box",
+    "double_box_family",
     "gauss",
     "lauricella_fa",
     "lauricella_fb",
@@ -45,10 +48,13 @@ __all__ = [
     "paper_gauss",
     "paper_quadric",
     "pentagon",
+    "pentagon_family",
     "pfq",
     "pfq_ideal",
     "sunrise",
+    "sunrise_family",
     "triangle",
+    "triangle_family",
 ]
 
 PAPER_GAUSS_BASIS = ("1/(z1 + z2*x1)", "1/(z1 + z2*x1) - 1/(z3 + z4*x1)")
@@ -222,28 +228,56 @@ def bubble() -> EulerIntegral:
     >>> bubble().rank()
     3
     """
-    return _banana(2)
+    return _banana(2).euler_integral()
+
+
+def bubble_family() -> IntegralFamily:
+    """Return :func:`bubble` at integer powers, with 3 masters. The propagators are the same, and in the same order.
+
+    >>> bubble_family().masters()
+    [(1, 0), (0, 1), (1, 1)]
+    """
+    return _banana(2).family()
 
 
 def sunrise() -> EulerIntegral:
     """Return the two-loop self-energy with three edges of squared masses m1, m2, m3 and p**2 = s, of rank 7."""
-    return _banana(3)
+    return _banana(3).euler_integral()
+
+
+def sunrise_family() -> IntegralFamily:
+    """Return :func:`sunrise` at integer powers, with two numerators and 7 masters; with equal masses it has 3."""
+    return _banana(3).family()
 
 
 def triangle() -> EulerIntegral:
     """Return the massless triangle whose legs have squares s1, s2, s3, of rank 4. Leg i faces edge i."""
-    kinematics = {"p1**2": "s1", "p2**2": "s2", "p3**2": "s3"}
-    return _with_legs([(2, 3), (3, 1), (1, 2)], 3, kinematics)
+    return _triangle().euler_integral()
+
+
+def triangle_family() -> IntegralFamily:
+    """Return :func:`triangle` at integer powers, with 4 masters."""
+    return _triangle().family()
 
 
 def box() -> EulerIntegral:
     """Return the massless box with light-like legs, s = (p1 + p2)**2 and t = (p2 + p3)**2, of rank 3."""
-    return _light_like([(4, 1), (1, 2), (2, 3), (3, 4)], 4, ["s", "t"])
+    return _polygon(4, ["s", "t"]).euler_integral()
+
+
+def box_family() -> IntegralFamily:
+    """Return :func:`box` at integer powers, with 3 masters."""
+    return _polygon(4, ["s", "t"]).family()
 
 
 def pentagon() -> EulerIntegral:
     """Return the massless pentagon with light-like legs and s_i = (p_i + p_(i+1))**2, of rank 11."""
-    return _light_like([(5, 1), (1, 2), (2, 3), (3, 4), (4, 5)], 5, _numbered("s{i}", 5))
+    return _polygon(5, _numbered("s{i}", 5)).euler_integral()
+
+
+def pentagon_family() -> IntegralFamily:
+    """Return :func:`pentagon` at integer powers, with 11 masters."""
+    return _polygon(5, _numbered("s{i}", 5)).family()
 
 
 def double_box() -> EulerIntegral:
@@ -251,21 +285,38 @@ def double_box() -> EulerIntegral:
 
     Edge 1 joins legs 1 and 2, edge 4 joins legs 3 and 4, and edge 7 is the middle rung.
     """
+    return _double_box().euler_integral()
+
+
+def double_box_family() -> IntegralFamily:
+    """Return :func:`double_box` at integer powers, with two numerators and 8 masters."""
+    return _double_box().family()
+
+
+def _banana(count: int) -> FeynmanGraph:
+    edges = [(1, 2, {"mass_squared": mass}) for mass in _numbered("m{i}", count)]
+    return FeynmanGraph(edges, {1: "p", 2: "-p"}, {"p**2": "s"})
+
+
+def _triangle() -> FeynmanGraph:
+    return _with_legs([(2, 3), (3, 1), (1, 2)], 3, {"p1**2": "s1", "p2**2": "s2", "p3**2": "s3"})
+
+
+def _polygon(legs: int, invariants: Sequence[str]) -> FeynmanGraph:
+    return _light_like([(i or legs, i + 1) for i in range(legs)], legs, invariants)
+
+
+def _double_box() -> FeynmanGraph:
     return _light_like([(1, 2), (1, 5), (2, 6), (3, 4), (4, 5), (3, 6), (5, 6)], 4, ["s", "t"])
 
 
-def _banana(count: int) -> EulerIntegral:
-    edges = [(1, 2, {"mass_squared": mass}) for mass in _numbered("m{i}", count)]
-    return FeynmanGraph(edges, {1: "p", 2: "-p"}, {"p**2": "s"}).euler_integral()
-
-
-def _light_like(edges: Iterable[tuple[int, int]], legs: int, invariants: Sequence[str]) -> EulerIntegral:
+def _light_like(edges: Iterable[tuple[int, int]], legs: int, invariants: Sequence[str]) -> FeynmanGraph:
     adjacent = {f"(p{i} + p{i % legs + 1})**2": name for i, name in enumerate(invariants, 1)}
     return _with_legs(edges, legs, dict.fromkeys(_numbered("p{i}**2", legs), "0") | adjacent)
 
 
-def _with_legs(edges: Iterable[tuple[int, int]], legs: int, kinematics: Mapping[str, str]) -> EulerIntegral:
-    return FeynmanGraph(edges, dict(enumerate(_numbered("p{i}", legs), 1)), kinematics).euler_integral()
+def _with_legs(edges: Iterable[tuple[int, int]], legs: int, kinematics: Mapping[str, str]) -> FeynmanGraph:
+    return FeynmanGraph(edges, dict(enumerate(_numbered("p{i}", legs), 1)), kinematics)
 
 
 def _numbered(pattern: str, count: int) -> list[str]:

@@ -220,7 +220,10 @@ class IntegralFamily:
 
     def _labels(self, integrals: UserInput) -> tuple[IntegralSum, ...]:
         """Integrals as a system's basis holds them."""
-        sums = [dict(zip(terms, self._matrix([list(terms.values())], len(terms))._entries())) for terms in self._read(integrals)]
+        sums = [
+            dict(zip(terms, self._matrix([list(terms.values())], len(terms))._entries()))
+            for terms in self._read(integrals)
+        ]
         return tuple(IntegralSum({n: c for n, c in terms.items() if c}) for terms in sums)
 
     def _completed(self, preferred: UserInput) -> list[Sum]:

@@ -139,7 +139,8 @@ class FeynmanGraph:
     def family(self, cuts: UserInput = (), symmetries: bool = True) -> IntegralFamily:
         """Return the family with the propagator m**2 - q**2 for each edge, in order, and then numerators.
 
-        The loop momenta are called k1, k2, ... The arguments are those of ``IntegralFamily``.
+        The loop momenta are called k1, k2, ..., or l1, l2, ... if those are taken. The arguments are those of
+        ``IntegralFamily``.
 
         >>> FeynmanGraph([(1, 2, "m"), (1, 2)], {1: "p", 2: "-p"}, {"p**2": "s"}).family()
         IntegralFamily(['m**2 - k1**2', '-(k1 - p)**2'], 'k1', 'p', {'p**2': 's'})

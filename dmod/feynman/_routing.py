@@ -34,7 +34,8 @@ def family_of(
     space = next((flow.field for flow in incoming.values()), Field())
     taken = space.joined(*(value.field for value in [*squares, *invariants.values()]))
     legs, flows = _independent_legs(incoming, taken)
-    loop_names = [taken.fresh_name(f"k{a + 1}") for a in range(loops)]
+    stem = "l" if any(f"k{a + 1}" in taken.index for a in range(loops)) else "k"
+    loop_names = [taken.fresh_name(f"{stem}{a + 1}") for a in range(loops)]
     field = taken.joined(Field([*loop_names, *legs]))
 
     # Conservation at each vertex is solved for the momenta of a spanning tree, which the last edges form.

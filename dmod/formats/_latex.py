@@ -68,7 +68,9 @@ def _integral(integral: EulerIntegral) -> str:
     variables = [_name(name) for name in integrand.variables]
     twisted = [_name(name) for name in integrand.variables if name not in integrand.affine]
     powers = [rf"\exp{_bracketed(_function(integrand.exponential))}"] if integrand.exponential else []
-    powers += [f"{_bracketed(_function(h))}^{{{_function(-g)}}}" for h, g in zip(integrand.polynomials, integrand.delta)]
+    powers += [
+        f"{_bracketed(_function(h))}^{{{_function(-g)}}}" for h, g in zip(integrand.polynomials, integrand.delta)
+    ]
     powers += [f"{_base(x)}^{{{_function(c)}}}" for x, c in zip(twisted, integrand.twisted(integrand.delta))]
     measure = r" \wedge ".join(rf"\frac{{d{{{x}}}}}{{{x}}}" if x in twisted else f"d{{{x}}}" for x in variables)
     return rf"\int {' '.join(powers)} \, {measure}"

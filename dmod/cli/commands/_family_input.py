@@ -28,7 +28,8 @@ IntegralFamily:
     loop_momenta = "k"
     external_momenta = "p"
     kinematics = {"p^2" = "s"}
-    integrals = [[2, 1], "F[1,2]*(d - 4) + F[2,0]"]   # optional, as are top, cuts, symmetries, name, dimension and basis"""
+    integrals = [[2, 1], "F[1,2]*(d - 4) + F[2,0]"]
+Further keys are top, cuts, symmetries, name, dimension, basis, preferred and directions."""
 
 
 class FamilyProblem(NamedTuple):

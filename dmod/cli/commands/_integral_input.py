@@ -11,7 +11,19 @@ from dmod.errors import InputError
 from dmod.euler import EulerIntegral
 from dmod.exact import expression_list
 
-KEYS = ("polynomials", "variables", "A", "k", "gamma", "c", "exponential", "affine", "basis", "dual_basis", "directions")
+KEYS = (
+    "polynomials",
+    "variables",
+    "A",
+    "k",
+    "gamma",
+    "c",
+    "exponential",
+    "affine",
+    "basis",
+    "dual_basis",
+    "directions",
+)
 
 _EPILOG = """\
 A problem file is TOML, with the arguments of EulerIntegral (or A and k for a Cayley matrix):
@@ -65,7 +77,9 @@ def read_integral(arguments: argparse.Namespace) -> tuple[EulerIntegral, Problem
         raise InputError(f'{arguments.input[0]} needs a line such as polynomials = ["1+x", "1+z*x"]')
     if "variables" not in problem:
         raise InputError('name the integration variables: --over x, or variables = "x" in a problem file (.toml)')
-    integral = EulerIntegral(problem.get("polynomials", []), problem["variables"], gamma, c, exponential, problem.get("affine", ()))
+    integral = EulerIntegral(
+        problem.get("polynomials", []), problem["variables"], gamma, c, exponential, problem.get("affine", ())
+    )
     integrand = integral._integrand
     used = {name for h in (*integrand.polynomials, integrand.exponential) for name in h.used_names()}
     for name in integrand.variables:

@@ -37,12 +37,16 @@ def kira_problems(path: str, arguments: argparse.Namespace, given: list[Named] |
     for name in _chosen(configuration, arguments.family, integrals, ranges):
         own = [item for item in integrals if item.family in (None, name)]
         own_ranges = [part for part in ranges if name in (part.families or [name])]
-        tops = configuration.top_sectors(name) or [s for p in jobs.seeds if name in (p.families or [name]) for s in p.sectors]
+        tops = configuration.top_sectors(name) or [
+            s for p in jobs.seeds if name in (p.families or [name]) for s in p.sectors
+        ]
         needed = [_sector(n) for item in own for n in item.terms] + [s for p in own_ranges for s in p.sectors or tops]
         top = read_sector(arguments.sector) if arguments.sector else _top(name, tops, needed)
         family = configuration.family(name, top, keeps_scale)
         own += _selected(family, name, own_ranges)
-        problems.append({"name": name, "known": configuration.names, "family": family, "integrals": own, "preferred": preferred})
+        problems.append(
+            {"name": name, "known": configuration.names, "family": family, "integrals": own, "preferred": preferred}
+        )
     return problems
 
 
@@ -53,7 +57,9 @@ def _read_files(path: Path) -> tuple[Configuration, Jobs]:
     return Configuration(str(path if path.is_dir() else path.parent)), jobs
 
 
-def _chosen(configuration: Configuration, chosen: str | None, integrals: list[Named], ranges: Sequence[Range]) -> list[str]:
+def _chosen(
+    configuration: Configuration, chosen: str | None, integrals: list[Named], ranges: Sequence[Range]
+) -> list[str]:
     asked = [item.family for item in integrals] + [name for p in ranges for name in p.families or configuration.names]
     require_known(filter(None, [chosen, *asked]), configuration.names, f"families in {configuration.folder}")
     if chosen or len(configuration.names) == 1:
@@ -71,7 +77,9 @@ def _top(name: str, tops: list[int], needed: list[int]) -> int:
     """A family has one top sector, and Kira may list several. Take one that suffices, or else the lines that do."""
     lines = reduce(or_, needed, 0)
     if not needed and len(set(tops)) > 1:
-        raise InputError(f"{name} has several top-level sectors ({', '.join(map(str, tops))}); choose one with --sector")
+        raise InputError(
+            f"{name} has several top-level sectors ({', '.join(map(str, tops))}); choose one with --sector"
+        )
     enough = [top for top in tops if not lines & ~top]
     return enough[0] if enough else lines & reduce(or_, tops) if tops else lines
 

@@ -65,7 +65,9 @@ def _source(arguments: argparse.Namespace) -> object:
         integral, problem = read_integral(arguments)
         return integral.pfaffian(problem.get("basis"), problem.get("directions"))
     others = () if isinstance(saved, EulerIntegral) else ("basis", "directions")
-    refuse_options(arguments, ("over", "gamma", "c", "exponential", "affine", *others), f"a saved {type(saved).__name__}")
+    refuse_options(
+        arguments, ("over", "gamma", "c", "exponential", "affine", *others), f"a saved {type(saved).__name__}"
+    )
     if not isinstance(saved, EulerIntegral):
         return saved
     basis = arguments.basis and read_basis(arguments.basis)

@@ -42,7 +42,7 @@ def run(arguments: argparse.Namespace) -> None:
     else:
         system = integral.pfaffian(basis, directions, arguments.method)
         # The first line gives a default basis by its exponents only, so the system then shows its forms.
-        text = system._text(with_basis="basis" not in problem) if arguments.format == "text" else ""
+        text = system._text(with_basis=basis in (None, "dlog")) if arguments.format == "text" else ""
     basis = integral.basis() if basis is None else basis  # only now, as a refusal should not wait for it
     emit(system, arguments, f"{basis_line(basis)}\n{text}")
 

@@ -25,7 +25,15 @@ from dmod.exact import (
 from dmod.formats._spelling import spelled_name
 from dmod.formats.dialects import _rings
 from dmod.formats.dialects._asir import AsirScript
-from dmod.formats.dialects._dialect import ASIR, EXTENDED_NOTE, INTEGRAL_NOTE, MATHEMATICA, SINGULAR, SYSTEM_NOTE, Dialect
+from dmod.formats.dialects._dialect import (
+    ASIR,
+    EXTENDED_NOTE,
+    INTEGRAL_NOTE,
+    MATHEMATICA,
+    SINGULAR,
+    SYSTEM_NOTE,
+    Dialect,
+)
 from dmod.formats.dialects._macaulay2 import Macaulay2Script
 from dmod.formats.dialects._maple import MapleScript
 from dmod.formats.dialects._mathematica import MathematicaScript

@@ -35,17 +35,29 @@ class Configuration:
     """
 
     def __init__(self, folder: str) -> None:
-        places = [place for place in (Path(folder), Path(folder, "config")) if _file(place, "integralfamilies").exists()]
+        places = [
+            place for place in (Path(folder), Path(folder, "config")) if _file(place, "integralfamilies").exists()
+        ]
         if not places:
-            raise InputError(f"cannot read {folder}: it is a directory, and has no config/integralfamilies.yaml of Kira's")
+            raise InputError(
+                f"cannot read {folder}: it is a directory, and has no config/integralfamilies.yaml of Kira's"
+            )
         self.folder = places[0]
-        self._families_file, self._kinematics_file = _file(self.folder, "integralfamilies"), _file(self.folder, "kinematics")
-        families, kinematics = section(self._families_file, "integralfamilies"), section(self._kinematics_file, "kinematics")
+        self._families_file, self._kinematics_file = (
+            _file(self.folder, "integralfamilies"),
+            _file(self.folder, "kinematics"),
+        )
+        families, kinematics = (
+            section(self._families_file, "integralfamilies"),
+            section(self._kinematics_file, "kinematics"),
+        )
         with naming(self._kinematics_file):
             self._kinematics = mapping(kinematics, "kinematics", _KINEMATICS_KEYS)
             self.scale = word(self._kinematics.get("symbol_to_replace_by_one", ""), "symbol_to_replace_by_one") or None
         with naming(self._families_file):
-            entries = [mapping(entry, "a family", _FAMILY_KEYS + _HARMLESS_KEYS + _REFUSED_KEYS) for entry in items(families)]
+            entries = [
+                mapping(entry, "a family", _FAMILY_KEYS + _HARMLESS_KEYS + _REFUSED_KEYS) for entry in items(families)
+            ]
             self.names = [word(entry.get("name", ""), "the name of a family") for entry in entries]
             if not entries or not all(self.names) or len(set(self.names)) < len(entries):
                 raise InputError("there must be a family, and each needs a name of its own")
@@ -64,7 +76,9 @@ class Configuration:
         with naming(f"{self._families_file}: {name}"):
             if refused := [key for key in _REFUSED_KEYS if key in entry]:
                 raise InputError(f"{refused[0]} changes the integrals in a way that dmod does not follow; remove it")
-            loops = Scope().names([word(k, "a loop momentum") for k in items(entry.get("loop_momenta"))], "loop momenta")
+            loops = Scope().names(
+                [word(k, "a loop momentum") for k in items(entry.get("loop_momenta"))], "loop momenta"
+            )
             size = len(items(entry.get("propagators")))
             if top >> size:
                 raise InputError(f"the sector {top} has more lines than the {size} propagators")
@@ -80,7 +94,9 @@ class Configuration:
         lines = [int(bool(top >> i & 1 or not top or i in cuts)) for i in range(size)]
         with naming(f"{self.folder}: {name}"):
             family = IntegralFamily(propagators, loops, external, kinematics, lines, cuts)
-        return family.subs({self.scale: 1}) if self.scale in family._definition.directions and not keeps_scale else family
+        return (
+            family.subs({self.scale: 1}) if self.scale in family._definition.directions and not keeps_scale else family
+        )
 
     def _entry(self, name: str) -> dict[str, Any]:
         require_known([name], self.names, f"families of {self._families_file}")

@@ -14,7 +14,7 @@ from dmod.formats.kira._yaml import items, mapping, naming, section, word
 
 
 class Range(NamedTuple):
-    """The integrals in and under some sectors, up to the sums r and s of positive and negative powers, and to d dots."""
+    """The integrals under some sectors, up to the sums r and s of positive and negative powers, and to d dots."""
 
     families: list[str]  # empty for all
     sectors: list[int]  # empty for the top-level ones
@@ -41,7 +41,9 @@ class Jobs(NamedTuple):
 
     def listed(self) -> list[Named]:
         """The integrals of the files."""
-        return [Named(item.family or name, item.terms) for name, path in self.lists for item in read_integrals(str(path))]
+        return [
+            Named(item.family or name, item.terms) for name, path in self.lists for item in read_integrals(str(path))
+        ]
 
 
 def read_jobs(path: Path) -> Jobs:
@@ -51,7 +53,11 @@ def read_jobs(path: Path) -> Jobs:
     with naming(path):
         for job in (mapping(body, str(name)) for entry in jobs for name, body in mapping(entry, "a job").items()):
             selection = mapping(job.get("select_integrals"), "select_integrals")
-            for key, place in (("select_mandatory_list", selection), ("select_mandatory_recursively", selection), ("target", job)):
+            for key, place in (
+                ("select_mandatory_list", selection),
+                ("select_mandatory_recursively", selection),
+                ("target", job),
+            ):
                 for entry in items(place.get(key)):
                     if isinstance(entry, dict):
                         selected.append(_range(entry))

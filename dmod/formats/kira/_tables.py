@@ -8,7 +8,14 @@ from itertools import chain, count
 from typing import NamedTuple
 
 from dmod.connection import IntegralSum
-from dmod.exact import RationalFunction, RationalMatrix, common_denominator, fraction_text, natural_order, transliterated
+from dmod.exact import (
+    RationalFunction,
+    RationalMatrix,
+    common_denominator,
+    fraction_text,
+    natural_order,
+    transliterated,
+)
 from dmod.runtime import check_time
 
 TABLE_FORMATS = ("text", "mathematica", "form")
@@ -36,7 +43,9 @@ def write_tables(tables: Sequence[Table], format: str) -> str:
             if format != "text" and not _is_plain(target):
                 left, definition = writer.call("combination", [next(numbers)]), left
                 comments.append(f"{left} stands for {definition}")
-            rules.append((left, [writer.term(table.name, entry, c) for entry, c in zip(table.basis, row) if c] or ["0"]))
+            rules.append(
+                (left, [writer.term(table.name, entry, c) for entry, c in zip(table.basis, row) if c] or ["0"])
+            )
     if format == "mathematica":
         body = ",\n".join(f"{left} ->\n  " + " +\n  ".join(terms) for left, terms in rules)
         return "\n".join([*(f"(* {comment} *)" for comment in comments), "{", body, "}"])
@@ -87,7 +96,11 @@ def _functions(table: Table) -> Iterator[RationalFunction]:
 
 def _identifiers(names: Sequence[str], reserved: set[str] | None) -> Mapping[str, str]:
     """Both systems take only letters and digits in a name. Text, which reserves nothing, takes any name."""
-    kept = {name for name in names if reserved is None or (re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", name) and name not in reserved)}
+    kept = {
+        name
+        for name in names
+        if reserved is None or (re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", name) and name not in reserved)
+    }
     identifiers: dict[str, str] = {}
     for name in dict.fromkeys(names):
         stem = re.sub(r"^(?=[0-9]|$)", "v", re.sub(r"[^A-Za-z0-9]", "", transliterated(name)))
