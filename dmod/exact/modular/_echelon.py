@@ -49,6 +49,11 @@ class Echelon:
         """The number of multiplications so far."""
         return self._engine.work
 
+    def expect(self, work: float) -> None:
+        """Move to the kernels now, if a job with this much work in all its echelon forms repays that."""
+        if isinstance(self._engine, InterpretedEchelon) and work >= self._engine.patience:
+            self._move_on(work)
+
     def add(self, label: Hashable, row: Row) -> int | None:
         """Add a row. Return the column of its pivot, or None if it depends on the rows before."""
         try:
@@ -90,12 +95,12 @@ class Echelon:
             self._move_on()
             return self.weights(row)
 
-    def _move_on(self) -> None:
+    def _move_on(self, expected: float = 0) -> None:
         """Change to the kernels, unless they have yet to be compiled and the work is still too little for that."""
         from dmod.exact.modular._compiled import CompiledEchelon
 
         assert isinstance(self._engine, InterpretedEchelon)
-        if 0 < self.work < _tuning.WORTH_COMPILING_KERNELS and not CompiledEchelon.has_machine_code():
+        if 0 < max(self.work, expected) < _tuning.WORTH_COMPILING_KERNELS and not CompiledEchelon.has_machine_code():
             self._engine.patience = _tuning.WORTH_COMPILING_KERNELS
         else:
             self._engine = CompiledEchelon(self._engine)

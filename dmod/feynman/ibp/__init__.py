@@ -14,6 +14,6 @@ that lack one of its lines are dropped.
 This package imports NumPy, so it is imported lazily.
 """
 
-from dmod.feynman.ibp._reducer import Reducer, Sum
+from dmod.feynman.ibp._reducer import Reducer
 
-__all__ = ["Reducer", "Sum"]
+__all__ = ["Reducer"]

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from itertools import count
 
 from dmod.exact.modular import Echelon, Row
 from dmod.feynman.definition import Definition, Sector
 from dmod.feynman.ibp._cut import Cut
+from dmod.feynman.ibp._keys import Shell
 from dmod.feynman.ibp._relations import Label, Mapped, Relations
+from dmod.feynman.ibp._rows import Seeds
+from dmod.feynman.ibp._splitting import splitting_masters
 from dmod.feynman.sectors import Sectors
 from dmod.reduction import Combination, Key, random_row
 from dmod.runtime import Progress, random_source
@@ -38,8 +41,9 @@ class Descent:
                 progress.advance()
         self._hidden = Echelon(self.prime)
         self._behind_hidden: list[Choice] = []
-        lost = self._find_hidden_relations()
-        self.masters = [key for cut in self.cuts.values() for key in cut.masters if key not in lost]
+        self._lost: set[Key | None] = set()
+        self._find_hidden_relations()
+        self.masters = [key for cut in self.cuts.values() for key in self._choose_basis(cut)]
 
     def relations(self, keys: Collection[Key]) -> list[Combination]:
         """Return independent relations that reduce these integrals to the masters, the lowest sector first.
@@ -54,7 +58,7 @@ class Descent:
                 rows += self._relations.exact(self._seeds(sector), labels)
         return rows
 
-    def _seeds(self, sector: Sector):
+    def _seeds(self, sector: Sector) -> Seeds | None:
         return self.cuts[sector].seeds if sector in self.cuts else None
 
     def _descend(self, row: Row) -> tuple[Row, Choice]:
@@ -87,35 +91,59 @@ class Descent:
             part = parts[self.keys.sector(key)]
             part[key] = part.get(key, 0) + value
 
-    def _find_hidden_relations(self) -> set[Key]:
-        """Find the relations among the masters of the cuts, and return the masters that they eliminate.
+    def _find_hidden_relations(self) -> None:
+        """Find the relations among the masters of the cuts.
 
-        A relation that tells nothing new on its own cut may still tie masters of lower sectors together. A random
-        combination of such relations shows whether any does, and bisection finds the first.
+        A relation that tells nothing new on its own cut may still tie masters of lower sectors together. Such relations
+        come from polynomial vector fields that vanish on the cut, and these show at seeds without dots. The rank of the
+        seeds is raised until it brings no more.
         """
-        depth = max((len(cut.idle) for cut in self.cuts.values()), default=0)
-        idle = [
-            (sector, label)
-            for excess in range(depth)
-            for sector, cut in self.cuts.items()
-            for label in (cut.idle[excess] if excess < len(cut.idle) else ())
-        ]
-        lost, start = set(), 0
-        while self._hidden.normal_form(self._mixed(idle[start:])[0]):
-            start = bisect_left(
-                range(len(idle)), True, start, key=lambda i: bool(self._hidden.normal_form(self._mixed(idle[start : i + 1])[0]))
-            )
-            sector, label = idle[start]
-            rest, used = self._mixed([(sector, label)])
-            lost.add(self._hidden.add(len(self._behind_hidden), rest))
-            self._behind_hidden.append(used | {sector: [*used.get(sector, ()), label]})
-        return lost
+        for rank in count():
+            known = len(self._behind_hidden)
+            shells = [Shell(0, rank), *[Shell(1, 0)] * (rank == 1)]
+            idle = [
+                (sector, label, self._draws.getrandbits(48))
+                for sector, cut in self.cuts.items()
+                for shell in shells
+                for label in cut.idle(shell)
+            ]
+            self._sift(idle, self._mixed(idle)[0])
+            if rank >= 1 and len(self._behind_hidden) == known:
+                return
 
-    def _mixed(self, relations: Iterable[tuple[Sector, Label]]) -> tuple[Row, Choice]:
+    def _sift(self, idle: Sequence[tuple[Sector, Label, int]], rest: Row) -> None:
+        """Find by bisection which of some relations, whose random combination reduces to ``rest``, tie masters."""
+        if not self._hidden.normal_form(rest):
+            return
+        if len(idle) == 1:
+            (sector, label, _), (rest, used) = idle[0], self._mixed(idle)
+            self._lost.add(self._hidden.add(len(self._behind_hidden), rest))
+            self._behind_hidden.append(used | {sector: [*used.get(sector, ()), label]})
+            return
+        lower, upper = idle[: len(idle) // 2], idle[len(idle) // 2 :]
+        part = self._mixed(lower)[0]
+        self._sift(lower, part)
+        self._sift(upper, {key: rest.get(key, 0) - part.get(key, 0) for key in rest | part})
+
+    def _choose_basis(self, cut: Cut) -> list[Key]:
+        """Return the default masters of a sector: those of its cut that the hidden relations leave independent."""
+        if self._lost.issuperset(cut.masters):
+            return []
+        independent = Echelon(self.prime)
+        return [
+            key
+            for key in splitting_masters(cut, self._relations)
+            if independent.add(
+                key, {k: c for k, c in self._hidden.normal_form(cut.reduce({key: 1})).items() if k in cut.masters}
+            )
+            is not None
+        ]
+
+    def _mixed(self, relations: Iterable[tuple[Sector, Label, int]]) -> tuple[Row, Choice]:
         """Descend from a random combination of some relations."""
         weights: dict[Sector, list[tuple[Label, int]]] = defaultdict(list)
-        for sector, label in relations:
-            weights[sector].append((label, self._draws.getrandbits(48)))
+        for sector, label, weight in relations:
+            weights[sector].append((label, weight))
         total: Row = {}
         for sector, pairs in weights.items():
             for key, value in self._relations.combined(self._seeds(sector), pairs).items():

@@ -14,7 +14,7 @@ MAX_EXCESS = 1000  # It leaves the digits room for wider seeds.
 
 
 class Shell(NamedTuple):
-    """The integrals of a sector with so many *dots* (powers of lines above 1) and this *rank* (powers of numerators)."""
+    """The integrals with so many *dots* (powers of lines above 1) and this *rank* (powers of numerators)."""
 
     dots: int
     rank: int
@@ -50,7 +50,9 @@ class Keys:
 
     def of(self, integral: Integral) -> Key:
         if sum(n - 1 if n > 0 else -n for n in integral) > MAX_EXCESS:
-            raise LimitError(f"an integral may have {MAX_EXCESS} dots and powers of numerators, and {integral} has more")
+            raise LimitError(
+                f"an integral may have {MAX_EXCESS} dots and powers of numerators, and {integral} has more"
+            )
         return self.corner(sector_of(integral)) + sum(
             (n - 1) * dot if n > 0 else -n * numerator for n, dot, numerator in zip(integral, self.dot, self.numerator)
         )

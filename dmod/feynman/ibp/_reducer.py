@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import TypeAlias
 
-from dmod.errors import NotABasisError, SingularMatrixError, require
-from dmod.exact import ComplexNumber, RationalFunction, abbreviated, linear
+from flint import nmod_mat
+
+from dmod.errors import NotABasisError, SingularMatrixError, SingularPointError, UnluckyError, require
+from dmod.exact import ComplexNumber, RationalFunction, RationalMatrix, Substitution, abbreviated, evaluate, linear
 from dmod.exact.linear import Matrix
+from dmod.exact.modular import RandomPoint
 from dmod.feynman.definition import Definition, Integral, sector_of
 from dmod.feynman.ibp._descent import Descent
 from dmod.feynman.sectors import Sectors
 from dmod.reduction import Plan, Scaled, at_point, plan_reduction
 
-Sum: TypeAlias = Mapping[Integral, RationalFunction]  # the coefficient of each integral
+Sum = Mapping[Integral, RationalFunction]
 
 
 class Reducer:
@@ -22,6 +24,7 @@ class Reducer:
 
     def __init__(self, definition: Definition, sectors: Sectors) -> None:
         self._definition, self._sectors, self._field = definition, sectors, definition.field
+        self._last: tuple[object, Plan] | None = None  # The same job is often asked for at many points.
 
     @cached_property
     def _source(self) -> Descent:
@@ -31,9 +34,21 @@ class Reducer:
         """Return the default basis, the simplest sector first."""
         return list(map(self._source.keys.integral, self._source.masters))
 
-    def reduce(self, targets: Sequence[Sum], basis: Sequence[Sum] | None = None, names: Sequence[str] = ()) -> Matrix:
-        """Return the matrix whose row i is target i in the basis. Errors call the vectors of the basis by ``names``."""
-        return self.plan(targets, basis, names).symbolic()
+    def reduce(
+        self,
+        targets: Sequence[Sum],
+        basis: Sequence[Sum] | None = None,
+        names: Sequence[str] = (),
+        fixed: Substitution | None = None,
+    ) -> Matrix:
+        """Return the matrix whose row i is target i in the basis, or its image under ``fixed``.
+
+        Raises:
+            NotABasisError: The basis is dependent or too short. The message calls its vectors by their ``names``.
+            SingularPointError: The matrix, in lowest terms, has a pole at the fixed values.
+        """
+        plan = self.plan(targets, basis, names)
+        return plan.symbolic() if fixed is None else _specialised(plan, fixed)
 
     def reduce_at(
         self,
@@ -46,14 +61,19 @@ class Reducer:
         return at_point(self.plan(targets, basis, names), point)
 
     def plan(self, targets: Sequence[Sum], basis: Sequence[Sum] | None = None, names: Sequence[str] = ()) -> Plan:
+        """Return the program of that matrix."""
         masters = [{master: self._field.one} for master in self.masters()]
-        basis = masters if basis is None else basis
-        if len(basis) == len(masters):
+        chosen = masters if basis is None else basis
+        if len(chosen) != len(masters):
+            raise self._no_basis(chosen, names)
+        job = list(map(self._vector, targets)), list(map(self._vector, chosen))
+        if self._last is None or self._last[0] != job:
             try:
-                return plan_reduction(self._source, list(map(self._vector, targets)), list(map(self._vector, basis)))
+                self._last = job, plan_reduction(self._source, *job)
             except SingularMatrixError:
-                require(basis is not masters, "independence")
-        raise self._no_basis(basis, names or [str(dict(vector)) for vector in basis])
+                require(basis is not None, "independence")
+                raise self._no_basis(chosen, names) from None
+        return self._last[1]
 
     def _vector(self, terms: Sum) -> Scaled:
         keys, is_zero = self._source.keys, self._sectors.is_zero
@@ -62,17 +82,37 @@ class Reducer:
     def _no_basis(self, basis: Sequence[Sum], names: Sequence[str]) -> NotABasisError:
         """Name the first relation among the vectors, or else their number."""
         count = len(self.masters())
-        kernel = self.plan(basis).expected.transpose().nullspace()
-        if not kernel[1]:
+        kernel, dimension = self.plan(basis).expected.transpose().nullspace()
+        if not dimension:
             require(len(basis) < count, "independence")
             return NotABasisError(
-                f"the family has {count} masters, so a basis has {count} integrals, not {len(basis)}; masters() gives one"
+                f"the family has {count} masters, so a basis has {count} integrals, not {len(basis)}; "
+                "masters() gives one"
             )
-        places = [i for i in range(len(basis)) if kernel[0][i, 0]]
+        places = [i for i in range(len(basis)) if kernel[i, 0]]
         rows = self.reduce([basis[i] for i in places])
-        (weights,) = linear.kernel(self._field, linear.transpose(rows) if count else [], len(places))
-        terms = (f"({abbreviated(weight / weights[-1], 200)})*{names[i]}" for i, weight in zip(places, weights))
+        (weights,) = linear.kernel(self._field, linear.transpose(rows), len(places))
+        terms = (
+            f"({abbreviated(weight / weights[-1], 200)})*[{names[i] if names else basis[i]}]"
+            for i, weight in zip(places, weights)
+        )
         return NotABasisError(
-            f"the integrals of the basis have rank {len(basis) - kernel[1]}, and the family has {count} masters: "
+            f"the integrals of the basis have rank {len(basis) - dimension}, and the family has {count} masters: "
             f"{' + '.join(terms)} = 0; replace one of these, or take masters()"
         )
+
+
+def _specialised(plan: Plan, fixed: Substitution) -> Matrix:
+    """Put the values in before the replay. If no pivot then vanishes, the result is the image of the generic one."""
+    point, (height, width) = (
+        RandomPoint(fixed.target, f"fixed {plan.point.prime}"),
+        (plan.expected.nrows(), plan.expected.ncols()),
+    )
+    try:
+        program = plan.program.with_inputs(fixed.target, fixed)
+        expected = nmod_mat(height, width, program.modulo(point.point, point.prime), point.prime)
+    except (SingularPointError, UnluckyError):
+        return [list(map(fixed, row)) for row in plan.symbolic()]
+    rows = plan.rows(evaluate(program))
+    require(point.value(RationalMatrix._of(fixed.target, rows, width)) == expected, "modular")
+    return rows

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterable, Sequence
-from functools import cache
 from operator import mul
 from typing import NamedTuple
 
@@ -18,7 +17,7 @@ from dmod.feynman.ibp._images import Images
 from dmod.feynman.ibp._keys import Keys
 from dmod.feynman.ibp._rows import Point, RowWriter, Seeds
 from dmod.feynman.sectors import Sectors
-from dmod.reduction import Combination, Key
+from dmod.reduction import Combination, Key, random_row
 
 
 class Mapped(NamedTuple):
@@ -37,9 +36,13 @@ class Relations:
     def __init__(self, definition: Definition, sectors: Sectors, draws: random.Random) -> None:
         self._field, self._sectors, self._point = definition.field, sectors, Point(definition, draws)
         self.prime, self.keys = self._point.prime, Keys(definition.size)
+        self.dimension, self._draws = self._point.dimension, draws
         self.writer = RowWriter(definition, identities(definition), self.keys, sectors.is_zero, self._point, draws)
         self._modular: dict[tuple[Sector, int], Images[int]] = {}
         self._exact: dict[tuple[Sector, int], Images[RationalFunction]] = {}
+
+    def random_row(self, keys: Iterable[Key]) -> Row:
+        return random_row(keys, self.prime, self._draws)
 
     def is_moved(self, sector: Sector) -> bool:
         """Tell whether a symmetry takes every integral of this sector to a lower one."""
@@ -63,7 +66,12 @@ class Relations:
         if (sector, label.symmetry) not in self._modular:
             symmetry = self._sectors.symmetries(sector)[label.symmetry]
             self._modular[sector, label.symmetry] = Images(
-                symmetry, self._field, self.keys, self._sectors.is_zero, self._point.residue, lambda a, b: sum(map(mul, a, b)) % prime
+                symmetry,
+                self._field,
+                self.keys,
+                self._sectors.is_zero,
+                self._point.residue,
+                lambda a, b: sum(map(mul, a, b)) % prime,
             )
         return self._modular[sector, label.symmetry].relation(label.key)
 

@@ -53,9 +53,9 @@ class _Terms(NamedTuple):
 class RowWriter:
     """Relation number s * count + i of some seeds is identity i at seed s.
 
-    A term c n_j D_i / D_j of an identity *raises* the power j, and *lowers* the power i. Where it leaves one alone, that
-    place is CONSTANT, which indexes the last column of ``Seeds.powers``. The terms with i = j, and the one with the
-    dimension, are multiples of the seed itself, and are joined as the *diagonal* term.
+    A term c n_j D_i / D_j of an identity *raises* the power j, and *lowers* the power i. Where it leaves one alone,
+    that place is CONSTANT, which indexes the last column of ``Seeds.powers``. The terms with i = j, and the one with
+    the dimension, are multiples of the seed itself, and are joined as the *diagonal* term.
     """
 
     def __init__(
@@ -68,6 +68,7 @@ class RowWriter:
         draws: random.Random,
     ) -> None:
         self.count, self._identities = len(identities), identities
+        self.written = 0  # the rows that have been given for elimination
         self._definition, self._keys, self._is_zero, self._prime = definition, keys, is_zero, point.prime
         terms = [
             (number, j, i, -c)
@@ -94,6 +95,7 @@ class RowWriter:
 
     def on_the_cut(self, seeds: Seeds, numbers: Array) -> SparseRows:
         """Return these relations without the integrals of lower sectors."""
+        self.written += len(numbers)
         terms = self._terms(seeds, numbers, [])
         starts = np.searchsorted(terms.rows, np.arange(len(numbers) + 1))
         entries = np.arange(len(terms.rows), dtype=np.int32)
