@@ -1,0 +1,12 @@
+"""Epsilon forms, dlog forms and expansions in eps.
+
+``_form`` tells the story: diagonal blocks (``_diagonal``), the blocks below them (``_coupling``), and then a constant
+gauge that factors eps out (``_normal_form``, ``_factoring``) and keeps the numbers small (``_constants``).
+"""
+
+from dmod.connection.epsilon._dlog import dlog_form
+from dmod.connection.epsilon._expansion import expanded
+from dmod.connection.epsilon._form import epsilon_form
+from dmod.connection.epsilon._rationalizing import rationalizing_map
+
+__all__ = ["dlog_form", "epsilon_form", "expanded", "rationalizing_map"]

@@ -1,0 +1,132 @@
+"""The steps that lead to an epsilon form, in order. docs/epsilon-forms.md explains why they decide."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+
+from dmod.connection._fingerprint import fingerprint
+from dmod.connection.epsilon._alphabet import Alphabet, Matrices, with_alphabet
+from dmod.connection.epsilon._constants import with_small_constants
+from dmod.connection.epsilon._coupling import Block, Triangle
+from dmod.connection.epsilon._diagonal import normalised_block, without_content
+from dmod.connection.epsilon._factoring import in_standard_basis, without_epsilon
+from dmod.connection.epsilon._normal_form import normal_form
+from dmod.connection.epsilon._obstructions import Obstruction, in_block
+from dmod.connection.epsilon._residues import Residues, blocks_of_residues, names_in, times
+from dmod.connection.local import diagonal_blocks, places
+from dmod.errors import InputError, require
+from dmod.exact import Field, RationalMatrix, abbreviated, linear
+from dmod.exact.modular import RandomPoint, at_a_random_point
+from dmod.runtime import Progress
+
+
+def epsilon_form(field: Field, matrices: Matrices, eps: str) -> tuple[Matrices, RationalMatrix]:
+    """The matrices of an epsilon form of an integrable system, and the gauge that leads to it."""
+    if not matrices:
+        raise InputError("the system has no variable, so there is no epsilon form to find")
+    if _is_epsilon_form(field, matrices, eps):
+        size = len(next(iter(matrices.values()))._rows)
+        return matrices, RationalMatrix._of(field, linear.identity(field, size))
+    form, gauge = with_alphabet(field, matrices, partial(_find, matrices, eps))
+    require(_is_gauge(field, matrices, gauge, form), "gauge")
+    require(_is_epsilon_form(field, form, eps), "epsilon form")
+    return form, gauge
+
+
+def _find(matrices: Matrices, eps: str, alphabet: Alphabet) -> tuple[Matrices, RationalMatrix]:
+    field, blocks = alphabet.field, blocks_of(matrices)
+    diagonal, triangle = [], Triangle(alphabet, matrices, eps)
+    with Progress("diagonal blocks", len(blocks), "block") as progress:
+        for indices in blocks:
+            with in_block(indices):
+                diagonal.append(_diagonal_block(alphabet, restricted(matrices, indices), indices, eps))
+            progress.advance()
+    with Progress("blocks below the diagonal", len(blocks), "row") as progress:
+        for block in diagonal:
+            with in_block(block.indices):
+                triangle.add(block)
+            progress.advance()
+    residues, constant = _factored(alphabet, times(triangle.residues, field.generator(eps).inverse()), eps)
+    residues, constant = with_small_constants(field, residues, constant)
+    gauge = RationalMatrix._of(field, linear.multiply(field, constant, triangle.gauge))
+    return alphabet.matrices(times(residues, field.generator(eps))), gauge
+
+
+def _diagonal_block(alphabet: Alphabet, matrices: Matrices, indices: list[int], eps: str) -> Block:
+    """A block in normalised form, with eps factored out if that can be done within the block."""
+    field = alphabet.field
+    residues, gauge = normalised_block(alphabet, matrices, eps)
+    if len(indices) > 1:
+        if len(matrices) > 1 and not _is_gauge(
+            field, matrices, RationalMatrix._of(field, gauge), alphabet.matrices(residues)
+        ):
+            raise Obstruction(
+                f"can be given simple poles and exponents that are multiples of {eps}, but its residues then depend on "
+                "the variables in every gauge, and those of an epsilon form are constant"
+            )
+        divided = times(residues, field.generator(eps).inverse())
+        if found := without_epsilon(field, divided, eps, alphabet.source, partial(in_standard_basis, field)):
+            residues, gauge = times(found[0], field.generator(eps)), linear.multiply(field, found[1], gauge)
+    return Block(indices, residues, without_content(field, gauge, alphabet.variables))
+
+
+def _factored(alphabet: Alphabet, residues: Residues, eps: str) -> tuple[Residues, linear.Matrix]:
+    """Conjugate residues that are free of eps, and the constant gauge that leads to them."""
+    field = alphabet.field
+    residues, gauge = normal_form(field, residues)
+    if eps not in names_in(residues):
+        return residues, gauge
+    if found := without_epsilon(field, residues, eps, alphabet.source, lambda rows: normal_form(field, rows)[0]):
+        return found[0], linear.multiply(field, found[1], gauge)
+    block, k = next(
+        (block, k)
+        for block in blocks_of_residues(residues)
+        for i in block
+        for (_, k), value in residues[i].items()
+        if eps in value.used_names()
+    )
+    with in_block(block):
+        raise Obstruction(
+            f"can be given simple poles and exponents that are multiples of {eps}, as can the whole system, but then no
+            " f"gauge makes all residues proportional to {eps}; the first that is not lies at "
+            f"{abbreviated(field.polynomial(alphabet.forms[k].letter.polynomial))} = 0"
+        )
+
+
+def blocks_of(matrices: Matrices) -> list[list[int]]:
+    """The diagonal blocks that all the matrices have, in the triangular order."""
+    rows = zip(*(matrix._rows for matrix in matrices.values()))
+    return diagonal_blocks([[any(entries) for entries in zip(*group)] for group in rows])
+
+
+def restricted(matrices: Matrices, indices: Sequence[int]) -> Matrices:
+    """The system of one diagonal block."""
+    return {
+        name: RationalMatrix._of(matrix._field, [[matrix._rows[i][j] for j in indices] for i in indices])
+        for name, matrix in matrices.items()
+    }
+
+
+def _is_epsilon_form(field: Field, matrices: Matrices, eps: str) -> bool:
+    """Whether the matrices are eps times ones without eps, and have simple poles."""
+    scale = field.generator(eps).inverse()
+    for name, matrix in matrices.items():
+        entries = list(filter(None, matrix._entries()))
+        if any(eps in (entry * scale).used_names() for entry in entries):
+            return False
+        if any(place.order(entry) > 1 for place in places(field, name, [entries]) for entry in entries):
+            return False
+    return True
+
+
+def _is_gauge(field: Field, old: Matrices, gauge: RationalMatrix, new: Matrices) -> bool:
+    """Whether g is invertible and dg + g old = new g, at a random point modulo a prime."""
+
+    def holds_at(point: RandomPoint) -> bool:
+        g = point.value(gauge)
+        return g.det() != 0 and all(
+            point.derivative(gauge, name) + g * point.value(old[name]) == point.value(new[name]) * g for name in old
+        )
+
+    return at_a_random_point(field, f"gauge {fingerprint(gauge._entries())}", holds_at)

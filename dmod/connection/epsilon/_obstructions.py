@@ -1,0 +1,53 @@
+"""The reasons why a system has no epsilon form, in the user's terms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from dmod.connection.epsilon._exponents import Exponents
+from dmod.connection.local import Frame, Place, lower_pole
+from dmod.errors import NoEpsilonFormError
+
+
+class Obstruction(Exception):
+    """Why a block has no epsilon form, as the rest of a sentence that starts with the block."""
+
+
+@contextmanager
+def in_block(indices: Sequence[int]) -> Iterator[None]:
+    """Turn an Obstruction into the public error, which names the block."""
+    try:
+        yield
+    except Obstruction as reason:
+        rows = f"row {indices[0]}" if len(indices) == 1 else f"rows {', '.join(map(str, indices))}"
+        raise NoEpsilonFormError(f"no epsilon form exists: the block of {rows} (counted from 0) {reason}") from None
+
+
+def require_simple_pole(frame: Frame, place: Place) -> None:
+    """Make the pole simple."""
+    if (order := lower_pole(frame, place)) > 1:
+        raise Obstruction(
+            f"has an irregular singular point at {place}, where no gauge gives a pole of order below {order}"
+        )
+
+
+def wrong_exponents(exponents: Exponents, place: Place, eps: str) -> Obstruction:
+    reason = (
+        f"has {exponents.describe()} at {place}. A gauge changes exponents only by integers, and those of an epsilon "
+        f"form are multiples of {eps}"
+    )
+    if exponents.offset is not None:
+        kind = "half-integer" if exponents.offset.q == 2 else "fractional"
+        reason += f". A change of variable may remove {kind} exponents: see rationalizing_map"
+    return Obstruction(reason)
+
+
+def moves_with(place: Place, eps: str) -> bool:
+    return place.factor is not None and place.factor.polynomial.degrees()[place.field.index[eps]] > 0
+
+
+def moving_singularity(place: Place, eps: str) -> Obstruction:
+    return Obstruction(
+        f"is singular at {place} in every gauge, and the singular points of an epsilon form do not depend on {eps}"
+    )
