@@ -1,6 +1,7 @@
 """Pfaffian systems dF/dz = P F, and what can be computed from their matrices alone.
 
 The folder ``local`` studies a system near one point, and ``rational`` finds its rational solutions.
+``epsilon`` finds epsilon forms and dlog forms.
 """
 
 from dmod.connection._basis import IntegralSum, MonomialForm

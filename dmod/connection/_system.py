@@ -261,6 +261,95 @@ class PfaffianSystem:
         matrices = {name: RationalMatrix._of(field, rows) for name, rows in found.items()}
         return self._of(field, matrices, len(g), self._basis and gauged(self._basis, RationalMatrix._of(field, g)))
 
+    def epsilon_form(self, parameter: UserInput = "eps") -> tuple[PfaffianSystem, RationalMatrix]:
+        """Return T and g with ``T == S.gauge(g)``, where T has simple poles, and T / eps is free of eps.
+
+        The gauge is rational in all symbols, and is found whenever one exists. It is checked at a random point modulo a
+        prime. If the system has a basis, ``T.basis`` is the new one.
+
+        Raises:
+            NoEpsilonFormError: There is no such gauge. The message names the block, the point and the obstruction.
+            NotIntegrableError: The matrices are not compatible.
+
+        >>> from dmod import PfaffianSystem
+        >>> T, g = PfaffianSystem({"x": [["eps/x", 0], ["-1/x^2", "eps/(x + 1)"]]}).epsilon_form("eps")
+        >>> T["x"]
+        RationalMatrix([['eps/x', '0'], ['0', 'eps/(x + 1)']])
+        """
+        from dmod.connection.epsilon import epsilon_form
+
+        name = self._small_parameter(parameter)
+        self._require_integrable()
+        matrices, g = epsilon_form(self._field, self._matrices, name)
+        return self._of(self._field, matrices, self._rank, self._basis and gauged(self._basis, g)), g
+
+    def rationalizing_map(self, parameter: UserInput = "eps") -> dict[sympy.Symbol, sympy.Expr]:
+        """A mapping for :meth:`pullback` after which the exponents at eps = 0 are integers; empty if they are already.
+
+        It serves systems with half-integer exponents, whose epsilon form needs a square root.
+
+        Raises:
+            NoEpsilonFormError: No rational change of variables does that, or none was found; the message says which.
+
+        >>> from dmod import PfaffianSystem
+        >>> PfaffianSystem({"x": [["(1/2 + eps)/x"]]}).rationalizing_map("eps")
+        {x: t**2}
+        """
+        from dmod.connection.epsilon import rationalizing_map
+
+        name = self._small_parameter(parameter)
+        self._require_integrable()
+        images = rationalizing_map(self._field, self._matrices, name)
+        return {self._field.symbol(old): image.to_sympy() for old, image in images.items()}
+
+    def dlog(self) -> dict[sympy.Expr, RationalMatrix]:
+        """The matrix of each letter in P = sum of matrix * dlog(letter). The matrices are free of the variables.
+
+        Letters are irreducible polynomials over Q, as in :meth:`singular_locus`.
+
+        Raises:
+            InputError: The system has no such form, as when a pole is not simple or conjugate points differ in residue.
+
+        >>> from dmod import PfaffianSystem
+        >>> PfaffianSystem({"x": [["a/x + 1/(x + y)"]], "y": [["1/(x + y)"]]}).dlog()
+        {x: RationalMatrix([['a']]), x + y: RationalMatrix([['1']])}
+        """
+        from dmod.connection.epsilon import dlog_form
+
+        self._require_integrable()
+        found = dlog_form(self._field, self._matrices)
+        return {self._field.polynomial(letter.polynomial).to_sympy(): matrix for letter, matrix in found.items()}
+
+    def expand(self, parameter: UserInput, order: UserInput) -> PfaffianSystem:
+        """The system of the stacked column (F_0, ..., F_order), where F is the sum of eps**k F_k. It is free of eps.
+
+        Raises:
+            InputError: A matrix has a pole at eps = 0.
+
+        >>> from dmod import PfaffianSystem
+        >>> PfaffianSystem({"x": [["eps/x"]]}).expand("eps", 2)["x"]
+        RationalMatrix([['0', '0', '0'], ['1/x', '0', '0'], ['0', '1/x', '0']])
+        """
+        from dmod.connection.epsilon import expanded
+
+        name, order = self._small_parameter(parameter), integer(order, "the order")
+        field, matrices = expanded(self._field, self._matrices, name, order)
+        return self._of(field, matrices, self._rank * (order + 1))
+
+    def _small_parameter(self, parameter: UserInput) -> str:
+        name = Scope().name(parameter, "the parameter")
+        if name in self._matrices:
+            raise InputError(f"{name} is a variable of the system, and not a parameter")
+        if name not in self._parameter_names:
+            others = (
+                f"its parameters are {', '.join(self._parameter_names)}" if self._parameter_names else "it has none"
+            )
+            hint = (
+                f". For a dimension d, use subs({{'d': '4 - 2*{name}'}}) first" if "d" in self._parameter_names else ""
+            )
+            raise InputError(f"the system has no parameter {name}; {others}{hint}")
+        return name
+
     def _component(self, component: UserInput) -> int:
         index = integer(component, "the component")
         if not -self._rank <= index < self._rank:
