@@ -88,8 +88,8 @@ def _factored(alphabet: Alphabet, residues: Residues, eps: str) -> tuple[Residue
     )
     with in_block(block):
         raise Obstruction(
-            f"can be given simple poles and exponents that are multiples of {eps}, as can the whole system, but then no
-            " f"gauge makes all residues proportional to {eps}; the first that is not lies at "
+            f"can be given simple poles and exponents that are multiples of {eps}, as can the whole system, but then "
+            f"no gauge makes all residues proportional to {eps}; the first that is not lies at "
             f"{abbreviated(field.polynomial(alphabet.forms[k].letter.polynomial))} = 0"
         )
 

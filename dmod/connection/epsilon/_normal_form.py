@@ -11,11 +11,13 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeVar
 
 from dmod.connection.epsilon._residues import Residues, blocks_of_residues, scaled
 from dmod.exact import Field, RationalFunction, linear
 from dmod.runtime import Progress
 
+_Any = TypeVar("_Any")
 Sparse = dict[tuple[int, int], RationalFunction]  # the entries of a matrix that are not zero
 _Key = tuple[int, int, int]  # minus the position of a column, a form and a row. The least keys are made zero first.
 _Strip = dict[_Key, RationalFunction]  # the residues to the left of one diagonal block
@@ -102,10 +104,9 @@ class _Reduction:
             for b, value in self._summed((b, row[a], value) for (a, b), value in move.items() if row[a]).items():
                 row[b] += value
 
-    def _summed(self, terms: Iterable[tuple[object, RationalFunction, RationalFunction]]) -> dict:  # type:
-    ignore[type-arg]
+    def _summed(self, terms: Iterable[tuple[_Any, RationalFunction, RationalFunction]]) -> dict[_Any, RationalFunction]:
         """The sum of the products under each key, unless it is zero."""
-        pairs: dict[object, list[tuple[RationalFunction, RationalFunction]]] = {}
+        pairs: dict[_Any, list[tuple[RationalFunction, RationalFunction]]] = {}
         for key, left, right in terms:
             pairs.setdefault(key, []).append((left, right))
         return {key: total for key, products in pairs.items() if (total := self.field.dot(*zip(*products)))}
