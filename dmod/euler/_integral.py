@@ -24,7 +24,7 @@ from dmod.euler.integrand import (
     shifted,
     written_basis,
 )
-from dmod.euler.methods import Cohomology, require_applicable, require_few_subsets
+from dmod.euler.methods import Cohomology, require_applicable
 from dmod.euler.special import divergent_form
 from dmod.exact import (
     ComplexNumber,
@@ -361,16 +361,14 @@ class EulerIntegral:
 
         Args:
             basis: As many independent forms as the rank; by default ``basis()``.
-            dual_basis: Forms for the exponents -(gamma, c); by default the same forms, as written.
+            dual_basis: Forms for the dual integral, with -(gamma, c) and exp(-h0); by default the same, as written.
             method: "copairing", which "auto" takes, is a direct formula; "direct" and "sampling" fix how it is
-                evaluated. "secondary" is Algorithm 2 of Matsubara-Heo and Takayama, for coefficients off the principal
-                A-determinant. Either result is checked against the secondary equation. On the discriminant the
-                copairing formula is checked, but has no proof.
+                evaluated. "secondary" is Algorithm 2 of Matsubara-Heo and Takayama, which solves the secondary
+                equation. Either result is checked against that equation and against the critical points.
 
         >>> EulerIntegral(["1+x"], "x").intersection_matrix()
         RationalMatrix([['-g1/(c1*(c1 - g1))']])
         """
-        require_few_subsets(self._integrand.cayley)
         method = self._read_method(method, _PAIRINGS)
         cohomology, dual = self._read_bases(basis, dual_basis)
         return RationalMatrix._of(self._integrand.field, cohomology.intersection(dual, method))
@@ -380,7 +378,6 @@ class EulerIntegral:
     ) -> RationalMatrix:
         """The exact ``intersection_matrix`` at a rational point, with no symbolic work; SymPy's at a complex one."""
         values = self._read_point(point)
-        require_few_subsets(self._integrand.cayley)
         cohomology, dual = self._read_bases(basis, dual_basis)
         return _numbers(cohomology.intersection_at(dual, values), values, len(dual))
 
