@@ -6,16 +6,20 @@ differ by an integer relation belong to one series, so a simplex has as many ser
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from math import comb
+from typing import NamedTuple
 
 import sympy
 from flint import fmpq
 
-from dmod.errors import LimitError, ResonanceError
+from dmod.errors import LimitError
 from dmod.exact import RationalFunction
 from dmod.gkz._gauge import solve_on_simplex
+from dmod.gkz._logarithms import LogarithmicSeries
+from dmod.holonomic import Start
 from dmod.polyhedra import Columns, Lattice, Vector, add_multiple, combine, dot, scaled_inverse, simplex_volume
 from dmod.runtime import check_time
 
@@ -23,38 +27,60 @@ MAX_ORDER = 1000
 MAX_TERMS = 200_000
 
 
-def gamma_series(
+class _Gamma(NamedTuple):
+    """A Gamma-series, and the residues of its exponent modulo the integers."""
+
+    residues: tuple[RationalFunction, ...]
+    series: sympy.Expr
+
+
+def series_basis(
     columns: Columns,
     beta: Sequence[RationalFunction],
     simplices: Sequence[Vector],
     order: int,
     z: Sequence[sympy.Symbol],
+    is_complete: Callable[[int], bool],
+    logarithmic: Callable[[], LogarithmicSeries],
 ) -> list[sympy.Expr]:
-    """Return one series for each simplex and each coset of its lattice in ZA. A has full row rank."""
+    """Return the Gamma-series, with canonical series in place of those that fail. A has full row rank.
+
+    Exponents that differ by integers differ by a relation, and then the two sums have the same terms. So a Gamma-series
+    serves if it is alone in its class modulo the integers, and not zero. ``is_complete`` tells whether so many suffice.
+    """
+    gammas = list(_gamma_series(columns, beta, simplices, order, z))
+    classes = Counter(gamma.residues for gamma in gammas)
+    sound = {gamma.residues: gamma.series for gamma in gammas if classes[gamma.residues] == 1 and gamma.series != 0}
+    if len(sound) == len(gammas) and is_complete(len(gammas)):
+        return list(sound.values())
+    canonical = logarithmic()
+    starts: dict[tuple[RationalFunction, ...], list[Start]] = {residues: [] for residues in classes}
+    for start in canonical.starts:
+        starts.setdefault(tuple(map(_modulo_integers, canonical.exponent(start))), []).append(start)
+    return [
+        sound[residues] if len(own) == 1 and residues in sound else canonical.series(start, columns, simplices, order)
+        for residues, own in starts.items()
+        for start in own
+    ]
+
+
+def _gamma_series(
+    columns: Columns,
+    beta: Sequence[RationalFunction],
+    simplices: Sequence[Vector],
+    order: int,
+    z: Sequence[sympy.Symbol],
+) -> Iterator[_Gamma]:
+    """Yield one series for each simplex and each coset of its lattice in ZA."""
     lattice = Lattice(columns)
     total = sum(simplex_volume(columns, simplex) for simplex in simplices) // lattice.index
     if order > MAX_ORDER or total * comb(order + len(columns) - lattice.rank, order) > MAX_TERMS:
         raise LimitError(f"series may have order {MAX_ORDER} and {MAX_TERMS} terms in all; ask for a lower order")
-    found = []
-    owners: dict[tuple[RationalFunction, ...], Vector] = {}
     for simplex in simplices:
         base = solve_on_simplex(columns, simplex, beta)
         for start, relations in _cosets(columns, simplex, simplex_volume(columns, simplex) // lattice.index, order):
             exponent = [v + shift for v, shift in zip(base, start)]
-            # Exponents that differ by integers differ by a relation, and then the two sums have the same terms.
-            other = owners.setdefault(tuple(map(_modulo_integers, exponent)), simplex)
-            if other != simplex:
-                raise ResonanceError(
-                    f"at this beta the simplices {other} and {simplex} give the same series, and a basis may need "
-                    "logarithms; use symbolic beta or other weights"
-                )
-            found.append(_series(exponent, relations, z))
-            if found[-1] == 0:
-                raise ResonanceError(
-                    f"at this beta the series of the simplex {simplex} with exponent {tuple(exponent)} has no term up "
-                    f"to order {order}; use symbolic beta or other weights"
-                )
-    return found
+            yield _Gamma(tuple(map(_modulo_integers, exponent)), _series(exponent, relations, z))
 
 
 def _cosets(columns: Columns, simplex: Vector, count: int, order: int) -> Iterator[tuple[list[fmpq], list[Vector]]]:

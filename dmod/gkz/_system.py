@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from math import gcd, lcm, prod
+from math import gcd, prod
 from typing import TYPE_CHECKING
 
 from flint import fmpq
@@ -40,7 +40,7 @@ from dmod.polyhedra import (
     unit_vectors,
     volume,
 )
-from dmod.weyl import Operator, WeylAlgebra
+from dmod.weyl import Operator, WeylAlgebra, integer_weights
 
 if TYPE_CHECKING:
     from sympy import Expr
@@ -214,42 +214,56 @@ class GKZ:
         >>> GKZ([[1, 1, 1], [0, 1, 2]]).triangulation([1, 0, 1])
         ((0, 1), (1, 2))
         """
+        return regular_triangulation(self._columns, self._heights(weights))
+
+    def _heights(self, weights: UserInput) -> tuple[int, ...]:
         if weights is None:
-            return regular_triangulation(self._columns)
+            return (1,) * len(self._columns)
         numbers = [rational_number(weight, "each weight") for weight in as_list(weights, "weights")]
         if len(numbers) != len(self._columns):
             raise InputError(f"give one weight for each of the {len(self._columns)} columns, not {len(numbers)}")
-        scale = lcm(*(int(number.q) for number in numbers))
-        return regular_triangulation(self._columns, [int((number * scale).p) for number in numbers])
+        return integer_weights(numbers)
 
     def series(self, order: UserInput, weights: UserInput = None) -> list[Expr]:
         """Return the Gamma-series solutions of ``triangulation(weights)``, cut off, as SymPy expressions.
 
         Each is z^v times the sum of z^u Gamma(v + 1) / Gamma(v + u + 1) over the integer vectors with A u = 0, where
         A v = beta and the entries of v off a simplex are natural numbers. A simplex gives as many series as its volume.
-        If A is homogeneous, or the weights are the default, they converge somewhere and their number is the volume.
+        If A is homogeneous, or the weights are the default, they converge somewhere and their number is the rank.
+
+        At a special beta, Gamma-series can coincide, vanish or be too few. Canonical series with logarithms, as in
+        :meth:`Ideal.series`, then take the place of those that fail.
 
         Args:
             order: Keep the terms with at most this much more degree than z^v in the variables off the simplex.
             weights: As for :meth:`triangulation`.
-
-        Raises:
-            ResonanceError: If two series coincide at this beta, or one has no term.
 
         >>> GKZ([[1, 1]], ["b"]).series(2)
         [z1**b*(b*z2/z1 + b*z2**2*(b - 1)/(2*z1**2) + 1)]
         """
         import sympy
 
-        from dmod.gkz._series import gamma_series
+        from dmod.gkz._logarithms import LogarithmicSeries
+        from dmod.gkz._series import series_basis
 
         order = integer(order, "the order")
         if order < 0:
             raise InputError(f"the order must be 0 or more, not {abbreviated(order)}")
-        simplices = self.triangulation(weights)
+        heights = self._heights(weights)
+        simplices = regular_triangulation(self._columns, heights)
         if not self._is_consistent():
             return []
-        return gamma_series(*self._independent_rows(), simplices, order, sympy.symbols(self._names))
+        # If A is homogeneous, or the weights are all equal, every solution is a series (Ohara and Takayama, 2009).
+        is_homogeneous = not any(map(sum, kernel_basis(self._columns)))
+        rank = self.rank() if is_homogeneous or (len(set(heights)) == 1 and heights[0] > 0) else None
+        return series_basis(
+            *self._independent_rows(),
+            simplices,
+            order,
+            sympy.symbols(self._names),
+            lambda count: count == rank if rank else self.rank() == self.volume(),
+            lambda: LogarithmicSeries(self._ideal, heights, rank),
+        )
 
     def __setattr__(self, name: str, value: object) -> None:
         if not name.startswith("_"):  # Slots would rule out the cached properties.

@@ -5,9 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from dmod.connection import PfaffianSystem
+from dmod.connection.local import read_order as read_series_order
 from dmod.errors import InputError
 from dmod.exact import UserInput, abbreviated
 from dmod.holonomic import _characteristic, b_functions, functors
+from dmod.holonomic import series as canonical
 from dmod.holonomic._arguments import polynomial_in, read_graph, read_operators, read_variables, read_weight
 from dmod.holonomic._presentation import Presentation
 from dmod.holonomic._quotient import finite_staircase, quotient_of
@@ -209,6 +211,8 @@ class Ideal:
     def b_function(self, w: UserInput, s: UserInput = "s") -> Poly:
         """Return the monic ``sympy.Poly`` b(s) of least degree with b(sum of w_i x_i dx_i) in the initial ideal.
 
+        Generators with rational coefficients are first cleared of their denominators.
+
         Args:
             w: The weight, as for :meth:`initial_ideal`, and not zero.
             s: The name of the polynomial's variable.
@@ -220,11 +224,51 @@ class Ideal:
         >>> Ideal(WeylAlgebra("x"), ["x**2*dx**2 - 2*x*dx + 1"]).b_function([1])
         Poly(s**2 - 3*s + 1, s, domain='QQ')
         """
-        weights = read_weight(w, self.algebra)
+        generic = self._module.over_parameters()  # Central variables count as parameters.
+        weights = read_weight(w, generic.algebra)
         if not any(weights):
             raise InputError("a b-function needs a weight that is not zero")
-        generic = self._module.over_parameters()  # Central variables count as parameters.
         return polynomial_in(s, b_functions.b_function(generic, weights), generic.algebra)
+
+    def exponents(self, weights: UserInput = None) -> dict[tuple[Expr, ...], int]:
+        """Return the exponents v of the series solutions x**v * (1 + ...) at the origin, with their multiplicities.
+
+        The multiplicities add up to the rank, unless the origin is an irregular singular point.
+
+        Args:
+            weights: A generic weight w, as for :meth:`initial_ideal`; the series run towards rising w . v. The default
+                is the first that is generic of (1, 1, 1, ...), (1, 2, 3, ...), (1, 2, 4, ...), (1, 3, 9, ...), ...
+
+        Raises:
+            NotHolonomicError: The rank is infinite.
+
+        >>> from dmod import Ideal, WeylAlgebra
+        >>> Ideal(WeylAlgebra("x y", "a"), ["(x*dx)**2 - x", "y*dy - a"]).exponents()
+        {(0, a): 2}
+        """
+        module = self._module.over_parameters()
+        return canonical.exponents(module, None if weights is None else read_weight(weights, module.algebra))
+
+    def series(self, order: UserInput, weights: UserInput = None) -> list[Expr]:
+        """Return a basis of solutions at the origin: the canonical series with logarithms, checked by substitution.
+
+        Each has the coefficient 1 at its own starting monomial x**v * log(x)**k / k!, and 0 at those of the others.
+        They come by rising real part of w . v, then by falling degree k, then by rising imaginary part.
+
+        Args:
+            order: Keep the terms that weigh at most this much more than the start.
+            weights: As for :meth:`exponents`.
+
+        Raises:
+            SingularPointError: The origin is an irregular singular point.
+            NotHolonomicError: The rank is infinite.
+
+        >>> from dmod import Ideal, WeylAlgebra
+        >>> Ideal(WeylAlgebra("x"), ["x*dx**2 + dx + x"]).series(2)
+        [-x**2*log(x)/4 + x**2/4 + log(x), 1 - x**2/4]
+        """
+        module, order = self._module.over_parameters(), read_series_order(order, 0)
+        return canonical.series(module, order, None if weights is None else read_weight(weights, module.algebra))
 
     def restrict(self, mapping: UserInput) -> Ideal:
         """Return the equations on a subspace: for ``{"x": 0}``, J + x D intersected with the other variables' algebra.

@@ -107,7 +107,7 @@ class Presentation:
         algebra = self.algebra.rational().polynomial()
         if not self.algebra._is_rational:
             return self.over(algebra)
-        return self.cached("cleared", lambda: Presentation(algebra, (algebra(g._cleared()) for g in self.generators)))
+        return self.cached("cleared", lambda: Presentation(algebra, (algebra(g.cleared()) for g in self.generators)))
 
     def subs(self, parameters: UserInput) -> Presentation:
         """Return the generators at other values of the parameters."""

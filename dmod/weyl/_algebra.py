@@ -21,6 +21,7 @@ from dmod.exact import (
 from dmod.pickles import Pickled, pickled
 from dmod.weyl._action import apply
 from dmod.weyl._alphabet import Alphabet
+from dmod.weyl._ordinary import divide, only_variable, recurrence
 from dmod.weyl._printing import algebra_latex, operator_latex, operator_text
 from dmod.weyl._symbols import SymbolEvaluator, symbol_of, terms_of
 from dmod.weyl._transforms import adjoint, fourier
@@ -309,12 +310,77 @@ class Operator:
             raise InputError("the zero operator has no leading monomial")
         return self._algebra._from_terms({leading(self._terms, rows): 1})
 
-    def _cleared(self) -> Operator:
-        """Return the left multiple by the common denominator, in the polynomial algebra."""
+    def order(self) -> int:
+        """Return the highest total degree in the derivatives, or -1 for the zero operator.
+
+        >>> from dmod import WeylAlgebra
+        >>> WeylAlgebra("x y")("x**5*dx*dy + dx").order()
+        2
+        """
+        return max(map(sum, self._algebra.rational()(self)._terms), default=-1)
+
+    def coefficients(self) -> dict[tuple[int, ...], Expr]:
+        """Return the SymPy expression to the left of each monomial in the derivatives, by its tuple of exponents.
+
+        >>> from dmod import WeylAlgebra
+        >>> WeylAlgebra("x")("dx**2*x + x").coefficients()
+        {(0,): x, (1,): 2, (2,): x}
+        """
+        rational = self._algebra.rational()
+        return {e: rational._function(c).to_sympy() for e, c in sorted(rational(self)._terms.items())}
+
+    def cleared(self) -> Operator:
+        """Return the left multiple by the common denominator, in the algebra with polynomial coefficients.
+
+        An operator of that algebra stays as it is.
+
+        >>> from dmod import WeylAlgebra
+        >>> WeylAlgebra("x", "a").rational()("dx**2 + 1/x*dx - a/x**2").cleared()
+        x**2*dx**2 + x*dx - a
+        """
         if not self._algebra._is_rational:
             return self
         symbol = self._symbol()
         return self._algebra.polynomial()(symbol.field.polynomial(symbol.numerator))
+
+    _cleared = cleared
+
+    def divide(self, divisor: UserInput) -> tuple[Operator, Operator]:
+        """Return A and R with P == A * Q + R, where R has a lower order than the divisor Q.
+
+        P and Q may differentiate by one variable only. A and R have rational coefficients.
+
+        >>> from dmod import WeylAlgebra
+        >>> WeylAlgebra("x")("dx**2 + 1").divide("x*dx - 1")
+        (1/x*dx, 1)
+        """
+        p, q = self._algebra.rational()(self)._aligned(divisor)
+        if not q:
+            raise InputError("an operator cannot be divided by zero")
+        if p.order() > 0 or q.order() > 0:
+            only_variable(p._algebra, [p._terms, q._terms], "division")
+        quotient, remainder = divide(p._algebra._ring, p._terms, q._terms)
+        return self._of(p._algebra, quotient), self._of(p._algebra, remainder)
+
+    def recurrence(self, n: UserInput = "n") -> dict[int, Expr]:
+        """Return polynomials p_s with sum of p_s(n) a(n + s) = 0 for each series solution, the sum of a(n) x**n.
+
+        That sum is the coefficient of x**n in what ``cleared()`` makes of the series, so n may be any exponent.
+
+        Args:
+            n: The name of the index.
+
+        >>> from dmod import WeylAlgebra
+        >>> WeylAlgebra("x")("dx**2 - x").recurrence()
+        {-1: -1, 2: n**2 + 3*n + 2}
+        """
+        rational, scope = self._algebra.rational(), Scope(self._algebra._symbol_field)
+        variable = rational._names[only_variable(rational, [rational(self)._terms], "a recurrence")]
+        name, others = scope.name(n, "the index"), [name for name in rational._field.names if name != variable]
+        if name in others:
+            raise InputError(f"{name} is a symbol of this algebra; give the index another name with n=")
+        parts = recurrence(self.cleared()._symbol(), variable, scope.field([name, *others]).generator(name))
+        return {shift: p.to_sympy() for shift, p in parts.items()}
 
     def _aligned(self, other: UserInput) -> tuple[Operator, Operator]:
         algebra = self._algebra._joined(other._algebra) if isinstance(other, Operator) else self._algebra

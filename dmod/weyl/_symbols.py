@@ -38,7 +38,11 @@ def terms_of(symbol: RationalFunction, algebra: Alphabet) -> Terms:
     scale = RationalFunction(symbol.field, symbol.field.one.numerator, symbol.poles)
     for name in algebra._slots if symbol.poles else ():
         if name in scale.used_names():
-            advice = "use the algebra's rational()" if name in algebra._names else "only coefficients can be inverted"
+            advice = (
+                "use the algebra's rational(), or an operator's cleared()"
+                if name in algebra._names
+                else "only coefficients can be inverted"
+            )
             raise InputError(f"{name} is in a denominator of {abbreviated(symbol)}; {advice}")
     if not field.names:
         return {tuple(map(int, e)): c for e, c in symbol.numerator.terms()}

@@ -2,7 +2,7 @@ import mpmath
 import pytest
 import sympy
 
-from dmod import GKZ, InputError, ResonanceError
+from dmod import GKZ, InputError
 
 BETA = ["1/7", "2/11", "3/13"]
 QUADRATIC = [[1, 1, 1], [0, 1, 2]]
@@ -63,13 +63,6 @@ def test_a_root_of_the_quadratic_counts_binary_trees():
     first, _ = GKZ(QUADRATIC, [0, "b"]).series(4, [1, 0, 1])
     value = sympy.cancel((first / (z2 / z1) ** sympy.Symbol("b")).subs(z1, 1)).subs("b", -1)
     assert sympy.expand(value - sum(sympy.catalan(n) * (z3 / z2**2) ** n for n in range(5))) == 0
-
-
-def test_special_beta():
-    with pytest.raises(ResonanceError, match="same series"):
-        GKZ([[1, 1, 0, 0], [0, 0, 1, 1], [0, 1, 0, 1]], ["a", "b", "b + 2"]).series(3, [0, 1, 0, 0])
-    with pytest.raises(ResonanceError, match="no term"):
-        GKZ(QUADRATIC, [0, -1]).series(3)
 
 
 def test_dependent_rows():

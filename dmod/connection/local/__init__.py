@@ -12,10 +12,16 @@ from dmod.connection.local._recurrence import Recurrence, SymbolicRecurrence
 from dmod.connection.local._residues import residues_at
 from dmod.connection.local._scalars import RATIONALS, Scalars, echelon
 from dmod.connection.local.fields import (
+    QQ,
     Algebraic,
+    Domain,
+    Element,
+    Extension,
     describe_roots,
     diagonal_blocks,
     eigenvalues,
+    embedded,
+    irreducible_factors,
     kernel,
     numeric_value,
     polynomial_at,
@@ -32,16 +38,29 @@ from dmod.connection.local.gauges import (
     reduce_coupling,
     remove_pole,
 )
-from dmod.connection.local.series import Family, LocalBasis, Solution, expression, read_order, series_matrix
+from dmod.connection.local.series import (
+    Family,
+    LocalBasis,
+    Solution,
+    expression,
+    order_of_starts,
+    read_order,
+    root_expressions,
+    series_matrix,
+)
 
 __all__ = [
     "Algebraic",
+    "Domain",
+    "Element",
     "Equation",
+    "Extension",
     "Family",
     "Frame",
     "LocalBasis",
     "Place",
     "Point",
+    "QQ",
     "RATIONALS",
     "Recurrence",
     "Scalars",
@@ -52,15 +71,18 @@ __all__ = [
     "diagonal_blocks",
     "echelon",
     "eigenvalues",
+    "embedded",
     "expression",
     "fuchsian",
     "integer_exponents",
+    "irreducible_factors",
     "is_apparent",
     "is_infinite",
     "is_regular",
     "kernel",
     "lower_pole",
     "numeric_value",
+    "order_of_starts",
     "places",
     "polynomial_at",
     "powers_of",
@@ -70,5 +92,6 @@ __all__ = [
     "reduce_coupling",
     "remove_pole",
     "residues_at",
+    "root_expressions",
     "series_matrix",
 ]

@@ -111,12 +111,13 @@ def groebner_of_known_rank(generators: Iterable[Terms], ring: Ring, rank: int, o
     return engine.reduced_basis()
 
 
-def weight_basis(generators: Iterable[Terms], ring: Ring, weights: Sequence[int]) -> list[Terms]:
+def weight_basis(generators: Iterable[Terms], ring: Ring, weights: Sequence[int], *ties: Sequence[int]) -> list[Terms]:
     """Return elements whose initial forms are a grevlex basis of the initial ideal, for weights with w[x] + w[dx] >= 0.
 
     Such weights give no well-order. They do in each degree of the homogenised algebra, where dx x = x dx + h**2.
+    Further such weights may break the ties.
     """
-    homogeneous, wider, order = homogenized(generators, ring, (tuple(weights),))
+    homogeneous, wider, order = homogenized(generators, ring, tuple(map(tuple, (weights, *ties))))
     return dehomogenized(groebner(homogeneous, wider, (wider.degrees(), *order)))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from math import factorial
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -40,8 +40,8 @@ def read_order(order: UserInput, least: int) -> int:
     return number
 
 
-def series_matrix(rows: linear.Rows, point: Point, order: int, height: int | None = None) -> sympy.Matrix:
-    """The matrix whose columns are the local basis, with ``order`` powers each; or its first ``height`` rows."""
+def series_matrix(rows: linear.Rows, point: Point, order: int) -> sympy.Matrix:
+    """The matrix whose columns are the local basis, with ``order`` powers each."""
     import sympy
 
     place = point.place
@@ -49,8 +49,9 @@ def series_matrix(rows: linear.Rows, point: Point, order: int, height: int | Non
     at = [] if point.root is None else [point.root]
     z = place.field.symbol(place.name)
     t = 1 / z if place.factor is None else z - (at[0] if at else expression(place.root))
-    columns = _in_order([_columns(family, rho, at) for family in basis.families for rho in _roots(family, point)])
-    terms, height = basis.truncations(order), len(rows) if height is None else height
+    found = [column for family in basis.families for column in _columns(family, at)]
+    columns = [found[n] for n in order_of_starts([(column.exponent, *column.solution.start[1:]) for column in found])]
+    terms, height = basis.truncations(order), len(rows)
     entries = []
     with Progress("converting to SymPy", height * len(columns), "entry") as progress:
         for i in range(height):
@@ -83,21 +84,28 @@ def _series(terms: Sequence[Term], i: int, t: sympy.Expr, column: _Column) -> sy
     return t ** (column.exponent - first) * sympy.Add(*parts)
 
 
-def _columns(family: Family, rho: sympy.Expr, at: list[sympy.Expr]) -> list[_Column]:
-    roots = [*at, rho] if len(family.polynomial) > 2 else at
-    return [_Column(solution, rho + solution.start[0], roots) for solution in family.solutions]
+def _columns(family: Family, at: list[sympy.Expr]) -> Iterator[_Column]:
+    for rho in root_expressions(family.polynomial, *at):
+        roots = [*at, rho] if len(family.polynomial) > 2 else at
+        yield from (_Column(solution, rho + solution.start[0], roots) for solution in family.solutions)
 
 
-def _in_order(groups: list[list[_Column]]) -> list[_Column]:
-    """Exponents that are numbers go first, in their order. Those with symbols follow, family by family."""
+def order_of_starts(starts: Sequence[tuple[sympy.Expr, int, int]]) -> list[int]:
+    """The indices of some starts, in order. Each is an exponent, the power of the logarithm and an entry.
+
+    Exponents that are numbers go first. Those with symbols follow, sorted as SymPy prints them.
+    """
     import sympy
 
-    numeric = [column for group in groups for column in group if column.exponent.is_number]
-    symbolic = [group for group in groups if not group[0].exponent.is_number]
-    symbolic.sort(key=lambda group: sympy.default_sort_key(group[0].exponent))
+    def key(index: int) -> tuple[object, ...]:
+        exponent, k, i = starts[index]
+        constant, rest = exponent.expand().as_coeff_Add()
+        return sympy.default_sort_key(rest), constant, -k, i
+
+    numeric = [index for index, start in enumerate(starts) if start[0].is_number]
     with working_precision(4 * _DIGITS):
-        order = in_order([(_ball(column.exponent), (0, *column.solution.start[1:])) for column in numeric])
-    return [numeric[i] for i in order] + [column for group in symbolic for column in group]
+        order = in_order([(_ball(starts[index][0]), (0, *starts[index][1:])) for index in numeric])
+    return [numeric[n] for n in order] + sorted(set(range(len(starts))).difference(numeric), key=key)
 
 
 def _ball(number: sympy.Expr) -> acb:
@@ -106,14 +114,15 @@ def _ball(number: sympy.Expr) -> acb:
     return acb(real + error, imag + error)
 
 
-def _roots(family: Family, point: Point) -> list[sympy.Expr]:
-    """The values of the exponent: by the quadratic formula, as SymPy's CRootOf, or with symbols in radicals."""
+def root_expressions(f: Sequence[Element], *at: sympy.Expr) -> list[sympy.Expr]:
+    """The roots of a monic irreducible polynomial: by the quadratic formula, as CRootOf, or with symbols in radicals.
+
+    ``at`` is the root that is adjoined to the field of its coefficients, if any is.
+    """
     import sympy
 
-    at = [] if point.root is None else [point.root]
-    f, degree = family.polynomial, len(family.polynomial) - 1
-    if degree == 1:
-        return [expression(family.exponent, *at)]
+    if (degree := len(f) - 1) == 1:
+        return [expression(-f[0], *at)]
     if degree == 2:
         middle = f[1] * fmpq(-1, 2)
         distance = sympy.sqrt(expression(middle * middle - f[0], *at))
@@ -130,6 +139,5 @@ def _roots(family: Family, point: Point) -> list[sympy.Expr]:
     if len(radicals := sympy.roots(here, x)) == degree:
         return list(radicals)
     raise InputError(
-        f"some exponents at {point.place} are {describe_roots([f])}, for which SymPy has no expression; "
-        "give the parameters values first"
+        f"some exponents are {describe_roots([f])}, for which SymPy has no expression; give the parameters values first"
     )
