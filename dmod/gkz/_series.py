@@ -15,6 +15,7 @@ from typing import NamedTuple
 import sympy
 from flint import fmpq
 
+from dmod.connection.local import integer_part
 from dmod.errors import LimitError
 from dmod.exact import RationalFunction
 from dmod.gkz._gauge import solve_on_simplex
@@ -56,7 +57,7 @@ def series_basis(
     canonical = logarithmic()
     starts: dict[tuple[RationalFunction, ...], list[Start]] = {residues: [] for residues in classes}
     for start in canonical.starts:
-        starts.setdefault(tuple(map(_modulo_integers, canonical.exponent(start))), []).append(start)
+        starts.setdefault(_residues(canonical.exponent(start)), []).append(start)
     return [
         sound[residues] if len(own) == 1 and residues in sound else canonical.series(start, columns, simplices, order)
         for residues, own in starts.items()
@@ -80,7 +81,7 @@ def _gamma_series(
         base = solve_on_simplex(columns, simplex, beta)
         for start, relations in _cosets(columns, simplex, simplex_volume(columns, simplex) // lattice.index, order):
             exponent = [v + shift for v, shift in zip(base, start)]
-            yield _Gamma(tuple(map(_modulo_integers, exponent)), _series(exponent, relations, z))
+            yield _Gamma(_residues(exponent), _series(exponent, relations, z))
 
 
 def _cosets(columns: Columns, simplex: Vector, count: int, order: int) -> Iterator[tuple[list[fmpq], list[Vector]]]:
@@ -146,7 +147,6 @@ def _series(exponent: Sequence[RationalFunction], relations: Sequence[Vector], z
     return sympy.Mul(*map(sympy.Pow, z, v), sympy.Add(*terms))
 
 
-def _modulo_integers(value: RationalFunction) -> RationalFunction:
-    """Return the same element for all of value + Z."""
-    polynomial_part = value.numerator // value.denominator
-    return value - polynomial_part(*(0 for _ in value.field.names)).floor() if polynomial_part else value
+def _residues(exponent: Sequence[RationalFunction]) -> tuple[RationalFunction, ...]:
+    """Return the same vector for all of exponent + Z^N."""
+    return tuple(entry - integer_part(entry) for entry in exponent)

@@ -23,7 +23,7 @@ def only_variable(algebra: Alphabet, operators: Iterable[Terms], job: str) -> in
 
 def divide(ring: Ring, p: Terms, q: Terms) -> tuple[Terms, Terms]:
     """Return a and r with p = a q + r, where r has a lower order than q. All are in one derivative."""
-    lead, quotient = max(q), {}
+    lead, quotient = max(q), Terms()
     scale = q[lead] ** -1
     while p and (top := max(p)) >= lead:
         term = {tuple(a - b for a, b in zip(top, lead)): p[top] * scale}

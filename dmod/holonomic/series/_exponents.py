@@ -35,7 +35,7 @@ def roots(base: Domain, basis: list[Terms], size: int, slot: int = 0) -> Iterato
     """
     ring = Ring(size)
     if (number := count_roots(basis, size)) == 1:
-        values = {leading(terms).index(1): terms.get((0,) * size, base.zero) for terms in basis}
+        values: dict[int, Element] = {leading(terms).index(1): terms.get((0,) * size, base.zero) for terms in basis}
         yield Root(base, [-values[i] for i in range(size)])
     elif number and slot == size:
         yield from _algebraic_roots(base, basis, size)

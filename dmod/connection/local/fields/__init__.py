@@ -16,7 +16,15 @@ from dmod.connection.local.fields._matrices import (
     polynomial_at,
     submatrix,
 )
-from dmod.connection.local.fields._polynomials import QQ, Domain, Element, polynomial, powers_of, rational_value
+from dmod.connection.local.fields._polynomials import (
+    QQ,
+    Domain,
+    Element,
+    integer_part,
+    polynomial,
+    powers_of,
+    rational_value,
+)
 
 __all__ = [
     "Algebraic",
@@ -29,6 +37,7 @@ __all__ = [
     "diagonal_blocks",
     "eigenvalues",
     "embedded",
+    "integer_part",
     "inverse",
     "irreducible_factors",
     "kernel",

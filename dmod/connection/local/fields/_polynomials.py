@@ -51,6 +51,13 @@ def rational_value(value: Element) -> fmpq | None:
     return None if any(rest) else rational_value(first)
 
 
+def integer_part(value: Element) -> int:
+    """The floor of the constant term of an element. Adding 1 to the element adds 1 to it."""
+    if isinstance(value, RationalFunction):
+        value = (value.numerator // value.denominator)[(0,) * len(value.field.names)]
+    return int(value.floor()) if isinstance(value, fmpq) else integer_part(value.coefficients()[0])
+
+
 def powers_of(value: Polynomial, index: int) -> list[Polynomial]:
     """The coefficients of the powers of one generator, the constant one first."""
     half = (int(value.degrees()[index]) + 1) // 2

@@ -7,21 +7,23 @@ from dmod.connection.local.gauges._coupling import coupling_gauge, reduce_coupli
 from dmod.connection.local.gauges._frame import Frame
 from dmod.connection.local.gauges._fuchsian import fuchsian
 from dmod.connection.local.gauges._reduction import (
-    is_apparent,
-    is_regular,
     lower_pole,
+    normalise,
     remove_pole,
     require_small_gap,
     simple_pole,
 )
+from dmod.connection.local.gauges._verdicts import apparent_places, is_apparent, is_regular
 
 __all__ = [
     "Frame",
+    "apparent_places",
     "coupling_gauge",
     "fuchsian",
     "is_apparent",
     "is_regular",
     "lower_pole",
+    "normalise",
     "reduce_coupling",
     "remove_pole",
     "require_small_gap",

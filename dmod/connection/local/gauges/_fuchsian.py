@@ -8,6 +8,7 @@ Riemann-Hilbert problem. Bolibrukh showed that it can be impossible, and then an
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import count
 
 from dmod.connection.local._place import Place, places
@@ -22,8 +23,9 @@ from dmod.connection.local.fields import (
 )
 from dmod.connection.local.gauges._coupling import reduce_coupling
 from dmod.connection.local.gauges._frame import Frame, Step
-from dmod.connection.local.gauges._reduction import block_frames, join, lower_pole, remove_pole
-from dmod.errors import require
+from dmod.connection.local.gauges._reduction import block_frames, join, lower_pole, normalise, remove_pole
+from dmod.connection.local.gauges._verdicts import apparent_places
+from dmod.errors import LimitError, require
 from dmod.exact import Field, linear
 from dmod.runtime import Progress
 
@@ -33,19 +35,30 @@ _TARGETS = 4  # so many common weights are tried before an apparent pole is adde
 def fuchsian(field: Field, name: str, rows: linear.Rows) -> tuple[Matrix, Matrix]:
     """The matrix of G = gauge F that has the least poles, and the gauge. That is 1 if no pole can be lowered."""
     order = [i for block in diagonal_blocks(rows) for i in block]  # Steps keep a lower triangular shape if they can.
-    frame = Frame(field, name, submatrix(rows, order, order))
-    start, everywhere = frame.copy(), places(field, name, rows)
-    blocks = diagonal_blocks(frame.matrix)
+    start, everywhere = Frame(field, name, submatrix(rows, order, order)), places(field, name, rows)
+    blocks, apparent = diagonal_blocks(start.matrix), apparent_places(rows, everywhere)
 
-    least = _reduce_diagonal(frame, blocks, everywhere)
-    reduce_coupling(frame, blocks, everywhere)
-    for place in everywhere:  # What resonances have left.
-        if lower_pole(frame, place, max(least[place], 1)) == 1 and not least[place]:
-            remove_pole(frame, place)
-        least[place] = frame.order(place)
-    if all(start.order(place) == least[place] for place in everywhere):
-        frame = start
-    elif not _make_weights_zero(frame, [place for place in everywhere if least[place]]):
+    parts, least = block_frames(start, blocks), {}
+    with Progress("lowering poles", len(everywhere), "place") as progress:
+        for place in everywhere:
+            highest = max([1, *(lower_pole(part, place) for part in parts)])
+            least[place] = 0 if place in apparent else highest
+            progress.advance()
+    if all(start.order(place) == power for place, power in least.items()):
+        return [list(row) for row in rows], start.gauge
+
+    singular = [place for place in everywhere if least[place]]
+    # Normalised blocks are not in resonance with each other. But with the exponents as given there may be more luck.
+    for to_normalise in [singular, []] if len(blocks) > 1 else [[]]:
+        frame = start.copy()
+        join(frame, blocks, [_prepared(part, apparent, singular, to_normalise) for part in parts])
+        reduce_coupling(frame, blocks, everywhere)
+        for place in everywhere:  # What resonances have left.
+            if lower_pole(frame, place, max(least[place], 1)) > least[place]:
+                remove_pole(frame, place)
+        if _make_weights_zero(frame, singular):
+            break
+    else:
         _make_weights_zero(frame, [spare := _ordinary_place(frame, everywhere[-1])])
         least = {place: 1 if place.factor is spare.factor else power for place, power in least.items()}
     require(not any(frame.weights) and all(frame.order(place) <= least[place] for place in least), "order of poles")
@@ -54,20 +67,20 @@ def fuchsian(field: Field, name: str, rows: linear.Rows) -> tuple[Matrix, Matrix
     return submatrix(frame.matrix, back, back), submatrix(frame.gauge, back, back)
 
 
-def _reduce_diagonal(frame: Frame, blocks: list[list[int]], everywhere: Sequence[Place]) -> dict[Place, int]:
-    """Give each diagonal block its least poles, and return the highest of them at each place."""
-    parts, least = block_frames(frame, blocks), {}
-    with Progress("lowering poles", len(everywhere), "place") as progress:
-        for place in everywhere:
-            least[place] = max((lower_pole(part, place) for part in parts), default=0)
-            trials = [part.copy() for part in parts]
-            if least[place] == 1 and all(remove_pole(trial, place) for trial in trials):
-                parts, least[place] = trials, 0
-            progress.advance()
-    for part in parts:
-        _make_weights_zero(part, [place for place in everywhere if least[place]])
-    join(frame, blocks, parts)
-    return least
+def _prepared(block: Frame, apparent: list[Place], singular: list[Place], to_normalise: list[Place]) -> Frame:
+    """A diagonal block without its apparent poles, and if possible with the weights 0 and normalised exponents."""
+    block = block.copy()
+    for place in apparent:
+        remove_pole(block, place)
+    trial = block.copy()
+    with suppress(LimitError):  # Exponents that are very far apart stay so.
+        for place in to_normalise:
+            if trial.order(place) == 1:
+                normalise(trial, place)
+        if to_normalise and _make_weights_zero(trial, singular):
+            return trial
+    _make_weights_zero(block, singular)
+    return block
 
 
 def _make_weights_zero(frame: Frame, allowed: Sequence[Place]) -> bool:

@@ -1,4 +1,4 @@
-"""The least order of the pole at one place: whether the point is irregular, regular singular or apparent."""
+"""Gauges for one place: to the least order of the pole, to normalised exponents, and to no pole at all."""
 
 from __future__ import annotations
 
@@ -6,15 +6,16 @@ from flint import fmpq
 
 from dmod.connection.local._place import Place
 from dmod.connection.local.fields import (
+    Element,
     describe_roots,
     diagonal_blocks,
     eigenvalues,
+    integer_part,
     kernel,
     polynomial_at,
     rational_value,
     submatrix,
 )
-from dmod.connection.local.gauges._coupling import reduce_coupling
 from dmod.connection.local.gauges._frame import Frame, Step
 from dmod.errors import LimitError, SingularPointError
 from dmod.exact import abbreviated, linear
@@ -41,36 +42,47 @@ def lower_pole(frame: Frame, place: Place, least: int = 1) -> int:
     return order
 
 
-def remove_pole(frame: Frame, place: Place) -> bool:
-    """Remove a simple pole if a gauge can. It can if the exponents are integers, and no logarithm arises.
+def normalise(frame: Frame, place: Place) -> None:
+    """Make the integer part of every exponent at a simple pole 0. No two exponents then differ by an integer but 0.
 
-    The exponents are moved to one value step by step. A logarithm shows as a Jordan block of the residue on the way.
+    The exponents are moved to their median one unit at a time, along their eigenvectors, and from there all together.
     """
-    trial, scalars = frame.copy(), place.scalars
-    residue = trial.leading(place)
-    exponents = []
-    for factor, multiplicity in eigenvalues(scalars, residue):
-        if len(factor) > 2 or (value := rational_value(-factor[0])) is None or value.q != 1:
-            return False
-        exponents += [int(value.p)] * multiplicity
-    exponents.sort()
-    require_small_gap(exponents[-1] - exponents[0], place)
-    middle = exponents[len(exponents) // 2]
-    while True:
-        is_low = exponents[0] < middle
-        extreme = exponents[0] if is_low else exponents[-1]
-        shifted = polynomial_at(scalars, [scalars.constant(-extreme), scalars.one], residue)
-        vectors = kernel(scalars, shifted if is_low else linear.transpose(shifted))
-        if len(vectors) < exponents.count(extreme):
-            return False
-        if extreme == middle:
-            break
-        trial.take(trial.raising(place, vectors) if is_low else trial.lowering(place, vectors))
-        exponents = [e + (1 if is_low else -1) * (e == extreme) for e in exponents]
-        residue = trial.leading(place)
-    trial.twist(place, -middle)
+    scalars, residue = place.scalars, frame.leading(place)
+    factors = eigenvalues(scalars, residue)
+    offsets = sorted(_offset(factor) for factor, count in factors for _ in range(count))
+    require_small_gap(offsets[-1] - offsets[0], place)
+    middle = offsets[len(offsets) // 2]
+    for sign in (1, -1):
+        while moving := [factor for factor, _ in factors if (middle - _offset(factor)) * sign > 0]:
+            matrix = residue if sign > 0 else linear.transpose(residue)
+            vectors = [vector for f in moving for vector in kernel(scalars, polynomial_at(scalars, f, matrix))]
+            frame.take(frame.raising(place, vectors) if sign > 0 else frame.lowering(place, vectors))
+            residue = frame.leading(place)
+            factors = eigenvalues(scalars, residue)
+    frame.twist(place, -middle)
+
+
+def _offset(factor: list[Element]) -> int:
+    """The integer part of the mean of the roots."""
+    return integer_part(factor[-2] * fmpq(-1, len(factor) - 1))
+
+
+def remove_pole(frame: Frame, place: Place) -> bool:
+    """Remove a simple pole if a gauge can. It can if the exponents are integers, and no logarithm arises."""
+    residue = frame.leading(place)
+    if not _is_integer(sum(row[i] for i, row in enumerate(residue))):
+        return False
+    if not all(len(factor) == 2 and _is_integer(factor[0]) for factor, _ in eigenvalues(place.scalars, residue)):
+        return False
+    normalise(trial := frame.copy(), place)
+    if trial.order(place):  # The residue is nilpotent and not zero.
+        return False
     frame.adopt(trial)
     return True
+
+
+def _is_integer(value: Element) -> bool:
+    return (number := rational_value(value)) is not None and number.q == 1
 
 
 def require_small_gap(gap: int, place: Place) -> None:
@@ -95,7 +107,7 @@ def join(whole: Frame, blocks: list[list[int]], parts: list[Frame]) -> None:
     whole.take(step)
 
 
-def _reduced_blocks(rows: linear.Rows, place: Place) -> tuple[Frame, list[list[int]], list[Frame]]:
+def reduced_blocks(rows: linear.Rows, place: Place) -> tuple[Frame, list[list[int]], list[Frame]]:
     """The frame of a system, its diagonal blocks, and a frame for each of them with the least pole, down to order 1."""
     whole, blocks = Frame(place.field, place.name, rows, is_local=True), diagonal_blocks(rows)
     parts = block_frames(whole, blocks, is_local=True)
@@ -104,29 +116,13 @@ def _reduced_blocks(rows: linear.Rows, place: Place) -> tuple[Frame, list[list[i
     return whole, blocks, parts
 
 
-def is_regular(rows: linear.Rows, place: Place) -> bool:
-    """Whether a gauge leaves at most a simple pole. Only the diagonal blocks matter for that."""
-    return all(part.order(place) <= 1 for part in _reduced_blocks(rows, place)[2])
-
-
-def is_apparent(rows: linear.Rows, place: Place) -> bool:
-    """Whether a gauge leaves no pole, so that all solutions are meromorphic at the place."""
-    whole, blocks, parts = _reduced_blocks(rows, place)
-    if not all(part.order(place) <= 1 and remove_pole(part, place) for part in parts):
-        return False
-    join(whole, blocks, parts)
-    whole.flatten(place)
-    reduce_coupling(whole, blocks, [place])
-    return not whole.order(place)  # A simple pole that is left has a nilpotent residue, and so a logarithm.
-
-
 def simple_pole(rows: linear.Rows, place: Place) -> Frame:
     """A frame with at most a simple pole at the place. Its gauge has no pole there, and is 1 if none is needed.
 
     Raises:
         SingularPointError: The point is irregular.
     """
-    whole, blocks, parts = _reduced_blocks(rows, place)
+    whole, blocks, parts = reduced_blocks(rows, place)
     for part in parts:
         if part.order(place) > 1:
             raise _irregular(part, place)
