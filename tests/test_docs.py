@@ -118,7 +118,6 @@ LIMITS = {
     "Normalised volume of the Cayley matrix": "euler.MAX_VOLUME",
     "Size of an exponent in a form": "euler.MAX_FORM_EXPONENT",
     "Monomials in a form": "euler.MAX_FORM_TERMS",
-    "Sets of monomials in the copairing": "euler.MAX_SUBSETS",
     "Terms of a sampled result": "exact.MAX_SAMPLED_TERMS",
     "Rows, and columns, of A": "gkz.MAX_SIZE",
     "Order of a Gamma-series": "gkz.MAX_ORDER",
