@@ -17,14 +17,14 @@ from dmod.exact import (
     read_all,
     require_known,
 )
-from dmod.feynman.definition import Definition, Integral, Sum, collected, lines_of, sector_of
+from dmod.feynman.definition import Definition, Integral, Sum, collected, corner, lines_of, sector_of
 
-Fixed = Mapping[str, RationalFunction]  # the values that ``subs`` has given to symbols
+Fixed = Mapping[str, RationalFunction]  # the values that ``subs`` has given to symbols that are now gone
 
 
 def read_sums(definition: Definition, fixed: Fixed, integrals: UserInput, what: str) -> list[Sum]:
     """Each item is an integral, or a mapping from integrals to coefficients. One item by itself needs no list."""
-    items = [integrals] if isinstance(integrals, Mapping) else as_list(integrals, what)
+    items: list[UserInput] = [integrals] if isinstance(integrals, Mapping) else as_list(integrals, what)
     if items and all(hasattr(item, "__index__") and not hasattr(item, "__len__") for item in items):
         items = [items]
     return [
@@ -42,11 +42,11 @@ def _read_integral(definition: Definition, given: UserInput) -> Integral:
         raise InputError(
             f"the integral {abbreviated(integral)} has {len(integral)} indices, but the family has {definition.size} "
             "propagators, numerators included; give one index for each, as in its top sector "
-            f"{marks(definition.top, definition.size)}"
+            f"{corner(definition.top, definition.size)}"
         )
     if above := lines_of(sector_of(integral) & ~definition.top):
         raise InputError(
-            f"the integral {abbreviated(integral)} is above the top sector {marks(definition.top, definition.size)}: "
+            f"the integral {abbreviated(integral)} is above the top sector {corner(definition.top, definition.size)}: "
             f"it has a positive index at place {above[0]}, counting from 0. Mark that place as a line in top"
         )
     return integral
@@ -54,7 +54,7 @@ def _read_integral(definition: Definition, given: UserInput) -> Integral:
 
 def _read_coefficient(definition: Definition, fixed: Fixed, given: UserInput) -> RationalFunction:
     field, (value,) = read_all([given])
-    old = {name: fixed[name] for name in field.names if name not in definition.field.index and name in fixed}
+    old = {name: fixed[name] for name in field.names if name in fixed}
     if old:
         value = Substitution.read(field, old)(value)
     require_known(sorted(value.used_names()), definition.field.names, "family's symbols")
@@ -64,6 +64,7 @@ def _read_coefficient(definition: Definition, fixed: Fixed, given: UserInput) ->
 def read_point(definition: Definition, fixed: Fixed, point: UserInput) -> dict[str, ComplexNumber]:
     """An exact value for each symbol. The point may repeat a number that ``subs`` has fixed."""
     given, names = Scope().mapping(point, "the point"), definition.field.names
+    fixed = {**fixed, **definition.limit.images} if definition.limit else fixed
     numbers = {name: ComplexNumber(value.constant_value()) for name, value in fixed.items() if value.is_constant()}
     require_known([name for name in given if name not in numbers], names, "family's symbols")
     values = numbers | {name: ComplexNumber.read(value, f"the value of {name}") for name, value in given.items()}
@@ -75,8 +76,3 @@ def read_point(definition: Definition, fixed: Fixed, point: UserInput) -> dict[s
         if name in numbers and value - numbers[name]:
             raise InputError(f"subs has fixed {name} = {fixed[name]}, but the point has {name} = {value}; leave it out")
     return {name: values[name] for name in names}
-
-
-def marks(sector: int, size: int) -> Integral:
-    """1 for each line of a sector, and 0 for each other place."""
-    return tuple(sector >> i & 1 for i in range(size))

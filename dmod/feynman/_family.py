@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import partial
-from itertools import combinations_with_replacement
 from typing import TYPE_CHECKING, Any
-
-from flint import nmod
 
 from dmod.connection import IntegralSum, PfaffianSystem, require_integrable
 from dmod.errors import InputError, ParameterPoleError, SingularPointError
@@ -26,16 +24,16 @@ from dmod.exact import (
     rational_to_sympy,
     require_known,
 )
-from dmod.exact.modular import RandomPoint, at_a_random_point
-from dmod.feynman._arguments import Fixed, marks, read_point, read_sums
-from dmod.feynman._scaling import require_mass_dimensions
+from dmod.feynman._arguments import Fixed, read_point, read_sums
+from dmod.feynman._display import family_latex, family_text, propagator_expressions
+from dmod.feynman._scaling import require_mass_dimensions, require_mass_dimensions_at
 from dmod.feynman.definition import (
-    DIMENSION,
+    Definition,
     Sum,
-    completed_square,
+    corner,
     derivatives,
+    dimension_step,
     lines_of,
-    propagator_text,
     read_definition,
     sector_of,
     two_dimensions_lower,
@@ -91,61 +89,35 @@ class IntegralFamily:
         cuts: UserInput = (),
         symmetries: bool = True,
     ) -> None:
-        self._define([propagators, loop_momenta, external_momenta, kinematics, top, cuts, symmetries], {})
+        arguments = propagators, loop_momenta, external_momenta, kinematics, top, cuts, symmetries
+        self._define(read_definition(*arguments), {})
 
-    def _define(self, arguments: Sequence[UserInput], fixed: Fixed) -> None:
-        """A dimension that is a number stays the symbol d in the definition, and is put into each result."""
-        dimension = fixed.get(DIMENSION)
-        is_symbolic = dimension is not None and not dimension.is_constant()
-        self._definition = read_definition(*arguments, dimension=dimension if is_symbolic else DIMENSION)
-        self._fixed = dict(fixed)
-        self._sectors = Sectors(self._definition)
+    def _define(self, definition: Definition, fixed: Fixed) -> None:
+        self._definition, self._fixed, self._sectors = definition, dict(fixed), Sectors(definition)
         self._cached_reducer: Reducer | None = None
 
     @classmethod
     def _of(cls, arguments: Sequence[UserInput], fixed: Fixed) -> IntegralFamily:
-        """The family of the constructor's arguments, which ``subs`` has reached by these values."""
-        self = cls.__new__(cls)
-        self._define(arguments, fixed)
+        """The family of these ``Arguments``. It remembers the values that ``subs`` gave to symbols that it has lost."""
+        self, definition = cls.__new__(cls), read_definition(*arguments)
+        names = definition.field.index.keys()
+        self._define(
+            definition, {x: value for x, value in fixed.items() if x not in names and value.used_names() <= names}
+        )
         return self
 
-    def _arguments(self) -> tuple[Any, ...]:
-        """The arguments of the constructor, with the numerators, and with kinematics for each pair of momenta."""
-        definition = self._definition
-        space, loops = definition.written[0].field, definition.loops
-        external = list(map(space.generator, definition.momenta[loops:]))
-        pairs = combinations_with_replacement(range(len(external)), 2)
-        kinematics = {external[a] * external[b]: definition.gram[a][b] for a, b in pairs}
-        momenta = space.given(definition.momenta)
-        return (
-            definition.written,
-            momenta[:loops],
-            momenta[loops:],
-            kinematics,
-            self.top,
-            self.cuts,
-            definition.symmetries,
-        )
-
     def __reduce__(self) -> Pickled:
-        return pickled("IntegralFamily", self._arguments(), self._fixed)
+        return pickled("IntegralFamily", tuple(self._definition.arguments()), self._fixed)
 
     @property
     def propagators(self) -> tuple[Expr, ...]:
         """The D_i as SymPy expressions, with the numerators that were appended."""
-
-        def expression(written: RationalFunction) -> Expr:
-            if (parts := completed_square(written, self._definition.momenta)) is None:
-                return written.to_sympy()
-            factor, momentum, rest = (part.to_sympy() for part in parts)
-            return factor * momentum**2 + rest
-
-        return tuple(map(expression, self._definition.written))
+        return tuple(propagator_expressions(self._definition))
 
     @property
     def top(self) -> tuple[int, ...]:
         """1 for each line and 0 for each numerator. It is also the simplest integral of the top sector."""
-        return marks(self._definition.top, self._definition.size)
+        return corner(self._definition.top, self._definition.size)
 
     @property
     def cuts(self) -> tuple[int, ...]:
@@ -163,10 +135,9 @@ class IntegralFamily:
         Special kinematics can have fewer masters. A number for the dimension gives the limit of the generic result.
         The coefficients of a combination of integrals may still hold the old symbols.
         """
-        field = self._field
-        require_known(Scope().mapping(mapping), field.names, "family's symbols")
-        written, loops, external, kinematics, *rest = self._arguments()
-        change = Substitution.read(field.joined(written[0].field), mapping)
+        require_known(Scope().mapping(mapping), self._field.names, "family's symbols")
+        old = self._definition.arguments()
+        change = Substitution.read(self._field.joined(old.propagators[0].field), mapping)
         for name, image in change.images.items():
             if clash := image.used_names().intersection(self._definition.momenta):
                 raise InputError(f"the value of {name} holds the momentum {min(clash)}; rename it")
@@ -174,28 +145,20 @@ class IntegralFamily:
         def changed(value: RationalFunction) -> RationalFunction:
             return change(value.to_field(change.source))
 
-        fixed = change.images | {name: changed(value) for name, value in self._fixed.items() if name not in field.index}
-        kinematics = {product: changed(value) for product, value in kinematics.items()}
-        family = self._of([list(map(changed, written)), loops, external, kinematics, *rest], fixed)
-        names = family._field.index.keys()  # A symbol may be in use again, or have dropped out.
-        family._fixed = {
-            name: value
-            for name, value in fixed.items()
-            if name == DIMENSION or (name not in names and value.used_names() <= names)
-        }
+        new = old._replace(
+            propagators=tuple(map(changed, old.propagators)),
+            kinematics={product: changed(value) for product, value in old.kinematics.items()},
+            dimension=changed(old.dimension),
+        )
+        family = self._of(new, {name: changed(value) for name, value in self._fixed.items()} | change.images)
+        if family._definition.field is self._definition.field and family._definition.text == self._definition.text:
+            family._sectors, family._cached_reducer = self._sectors, self._cached_reducer  # Only d became a number.
         return family
-
-    @property
-    def _limit(self) -> Substitution | None:
-        """Puts in the dimension, if that is a number."""
-        dimension = self._fixed.get(DIMENSION)
-        is_number = dimension is not None and dimension.is_constant()
-        return Substitution.read(self._definition.field, {DIMENSION: dimension}) if is_number else None
 
     @property
     def _field(self) -> Field:
         """The field of the results."""
-        return limit.target if (limit := self._limit) else self._definition.field
+        return limit.target if (limit := self._definition.limit) else self._definition.field
 
     @property
     def _reducer(self) -> Reducer:
@@ -220,11 +183,8 @@ class IntegralFamily:
 
     def _labels(self, integrals: UserInput) -> tuple[IntegralSum, ...]:
         """Integrals as a system's basis holds them."""
-        sums = [
-            dict(zip(terms, self._matrix([list(terms.values())], len(terms))._entries()))
-            for terms in self._read(integrals)
-        ]
-        return tuple(IntegralSum({n: c for n, c in terms.items() if c}) for terms in sums)
+        sums = (zip(terms, map(self._at_dimension, terms.values())) for terms in self._read(integrals))
+        return tuple(IntegralSum({n: c for n, c in terms if c}) for terms in sums)
 
     def _completed(self, preferred: UserInput) -> list[Sum]:
         """A basis with as many of these integrals as are independent, and then the simplest masters."""
@@ -238,13 +198,21 @@ class IntegralFamily:
         require_known(names, self._definition.directions, "family's directions")
         return names
 
-    def _matrix(self, rows: linear.Rows, width: int) -> RationalMatrix:
-        """A result, at the family's dimension."""
-        matrix, limit = RationalMatrix._of(self._definition.field, rows, width), self._limit
+    def _at_dimension(self, value: RationalFunction) -> RationalFunction:
+        with self._naming_the_dimension():
+            return limit(value) if (limit := self._definition.limit) else value
+
+    def _reduced(self, targets: Sequence[Sum], basis: Sequence[Sum] | None) -> linear.Matrix:
+        with self._naming_the_dimension():
+            return self._reducer.reduce(targets, basis, _names(basis), self._definition.limit)
+
+    @contextmanager
+    def _naming_the_dimension(self) -> Iterator[None]:
+        """A symbolic result can meet a pole only where the dimension is a number."""
         try:
-            return matrix._map(limit, limit.target) if limit else matrix
+            yield
         except SingularPointError:
-            d = self._fixed[DIMENSION]
+            d = self._definition.arguments().dimension
             raise ParameterPoleError(f"the result has a pole at d = {d}; put d = {d} - 2*eps instead") from None
 
     def reduce(self, integrals: UserInput, basis: UserInput = None) -> RationalMatrix:
@@ -258,7 +226,7 @@ class IntegralFamily:
         RationalMatrix([['(d**2 - 6*d + 8)/(8*M**2)'], ['0'], ['2']])
         """
         targets, chosen = self._read(integrals), self._read_basis(basis)
-        return self._matrix(self._reducer.reduce(targets, chosen, _names(chosen)), len(self._or_masters(chosen)))
+        return RationalMatrix._of(self._field, self._reduced(targets, chosen), len(self._or_masters(chosen)))
 
     def reduce_at(self, point: UserInput, integrals: UserInput, basis: UserInput = None) -> RationalMatrix:
         """The exact matrix of ``reduce`` at a rational point, with no symbolic work; SymPy's at a complex one."""
@@ -281,27 +249,16 @@ class IntegralFamily:
         """
         names, chosen = self._read_directions(directions), self._read_basis(basis)
         definition, sums = self._definition, self._or_masters(chosen)
-        rows = self._reducer.reduce(self._derivatives(names, sums), chosen, _names(chosen))
-        blocks, rank = _by_direction(rows, names), len(sums)
-        at_a_random_point(definition.field, f"scaling {definition.text}", partial(self._check_scaling, sums, blocks))
-        system = PfaffianSystem._of(
-            Field(natural_order(self._field.names), self._field.symbols),
-            {name: self._matrix(block, rank) for name, block in blocks.items()},
-            rank,
-            self._labels(sums),
-        )
+        blocks = _by_direction(self._reduced(self._derivatives(names, sums), chosen), names)
+        matrices = {name: RationalMatrix._of(self._field, block, len(sums)) for name, block in blocks.items()}
+        field = Field(natural_order(self._field.names), self._field.symbols)
+        system = PfaffianSystem._of(field, matrices, len(sums), self._labels(sums))
         require_integrable(system._field, system._matrices, definition.text)
+        require_mass_dimensions(definition, sums, system._field, system._matrices)
         return system
 
     def _derivatives(self, directions: Sequence[str], basis: Sequence[Sum]) -> list[Sum]:
         return [target for name in directions for target in derivatives(self._definition, name, basis)]
-
-    def _check_scaling(self, basis: Sequence[Sum], blocks: Mapping[str, linear.Rows], point: RandomPoint) -> None:
-        def value(entry: RationalFunction) -> nmod:
-            return nmod(entry.modulo(point.point, point.prime) if entry else 0, point.prime)
-
-        numbers = {name: [list(map(value, row)) for row in block] for name, block in blocks.items()}
-        require_mass_dimensions(self._definition, basis, numbers, value)
 
     def pfaffian_at(self, point: UserInput, basis: UserInput = None) -> MatricesByName:
         """The exact matrices of ``pfaffian`` at a rational point, by direction, with no symbolic work.
@@ -312,7 +269,7 @@ class IntegralFamily:
         names, sums = self._definition.directions, self._or_masters(chosen)
         rows = self._reducer.reduce_at(values, self._derivatives(names, sums), chosen, _names(chosen))
         blocks = _by_direction(rows, names)
-        require_mass_dimensions(self._definition, sums, blocks, partial(complex_value, point=values))
+        require_mass_dimensions_at(self._definition, sums, blocks, partial(complex_value, point=values))
         return MatricesByName({name: _numbers(block, len(sums), values) for name, block in blocks.items()})
 
     def dimension_shift(self, basis: UserInput = None) -> RationalMatrix:
@@ -321,35 +278,13 @@ class IntegralFamily:
         >>> IntegralFamily(["M - k**2"], "k").dimension_shift()
         RationalMatrix([['-2*M/d']])
         """
-        up, down = self._shift(2), self._shift(-2)
+        up, down = dimension_step(self._definition, 2), dimension_step(self._definition, -2)
         sums = self._or_masters(self._read_basis(basis))
         lower = two_dimensions_lower(self._definition, [{n: down(c) for n, c in terms.items()} for terms in sums])
         if basis is not None:  # The relation in a dependent basis should be that of d dimensions.
             self._reducer.reduce([], sums, _names(sums))
         rows = self._reducer.reduce(sums, lower, _names(sums))
-        return self._matrix([list(map(up, row)) for row in rows], len(sums))
-
-    def _shift(self, step: int) -> Substitution:
-        """The change of a symbol that adds this to the dimension."""
-        field, dimension = self._definition.field, self._definition.dimension
-        for name in natural_order(dimension.used_names()):
-            if (slope := dimension.derivative(name)).is_constant():
-                return Substitution(field, field, {name: field.generator(name) + step / slope})
-        raise InputError(f"the dimension {dimension} is linear in none of its symbols, so it cannot be shifted")
-
-    def _key(self) -> tuple[object, ...]:
-        definition = self._definition
-        dimension = self._fixed.get(DIMENSION, definition.dimension)
-        gram = tuple(map(tuple, definition.gram))
-        return (
-            definition.written,
-            definition.momenta,
-            gram,
-            definition.top,
-            definition.cuts,
-            definition.symmetries,
-            dimension,
-        )
+        return RationalMatrix._of(self._field, [[self._at_dimension(up(c)) for c in row] for row in rows], len(sums))
 
     def __eq__(self, other: object) -> bool:
         return self._key() == other._key() if isinstance(other, IntegralFamily) else NotImplemented
@@ -357,41 +292,18 @@ class IntegralFamily:
     def __hash__(self) -> int:
         return hash(self._key())
 
+    def _key(self) -> tuple[object, ...]:
+        propagators, _, _, kinematics, *others = self._definition.arguments()
+        return propagators, self._definition.momenta, tuple(kinematics.values()), *others
+
     def __repr__(self) -> str:
-        definition = self._definition
-        written, _, _, kinematics, top, cuts, symmetries = self._arguments()
-        momenta, loops = definition.momenta, definition.loops
-        parts = [repr([propagator_text(D, momenta) for D in written]), repr(" ".join(momenta[:loops]))]
-        if kinematics:
-            parts += [
-                repr(" ".join(momenta[loops:])),
-                repr({str(key): str(value) for key, value in kinematics.items()}),
-            ]
-        parts += (
-            [f"top={top}"] * (not all(top)) + [f"cuts={cuts}"] * bool(cuts) + ["symmetries=False"] * (not symmetries)
-        )
-        dimension = f".subs({ ({DIMENSION: str(self._fixed[DIMENSION])}) })" if DIMENSION in self._fixed else ""
-        return f"IntegralFamily({', '.join(parts)}){dimension}"
+        return family_text(self._definition)
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self._latex_body()}$"
 
     def _latex_body(self) -> str:
-        from sympy import latex
-
-        definition = self._definition
-        space, d = definition.written[0].field, latex(self._fixed.get(DIMENSION, definition.dimension).to_sympy())
-        measure = (
-            rf"\frac{{d^{{{d}}} {latex(space.symbol(k))}}}{{i \pi^{{({d})/2}}}}"
-            for k in definition.momenta[: definition.loops]
-        )
-        powers = " ".join(f"D_{{{i + 1}}}^{{n_{{{i + 1}}}}}" for i in range(definition.size))
-        roles = [
-            r"\text{cut}" if i in self.cuts else "" if mark else r"\text{numerator}" for i, mark in enumerate(self.top)
-        ]
-        lines = [rf"I &= \int {' '.join(measure)} \frac{{1}}{{{powers}}}"]
-        lines += [rf"D_{{{i + 1}}} &= {latex(D)} && {role}" for i, (D, role) in enumerate(zip(self.propagators, roles))]
-        return r"\begin{aligned}" + r" \\ ".join(lines) + r"\end{aligned}"
+        return family_latex(self._definition)
 
 
 def _names(basis: Sequence[Sum] | None) -> list[str]:

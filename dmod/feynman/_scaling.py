@@ -10,10 +10,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from flint import fmpz_mat
+from flint import fmpz_mat, nmod
 
 from dmod.errors import require
-from dmod.exact import RationalFunction
+from dmod.exact import Field, RationalFunction, RationalMatrix
+from dmod.exact.modular import RandomPoint, at_a_random_point
 from dmod.feynman.definition import Definition, Sum
 
 
@@ -30,10 +31,26 @@ class Scaling(NamedTuple):
         for integral, c in combination.items():
             slope = field.sum(c.derivative(x) * field.generator(x) * w for x, w in self.directions.items())
             weights.add(self.measure - sum(n * w for n, w in zip(integral, self.propagators)) + slope / c)
-        return weights.pop() if len(weights) == 1 else None
+        return weights.pop() if len(weights) == 1 and not any(weight.poles for weight in weights) else None
 
 
 def require_mass_dimensions(
+    definition: Definition, basis: Sequence[Sum], field: Field, matrices: Mapping[str, RationalMatrix]
+) -> None:
+    """Withhold a system over this field unless it has the right mass dimensions at a random point modulo a prime."""
+
+    def check(point: RandomPoint) -> None:
+        def value(c: RationalFunction) -> nmod:
+            c = definition.limit(c) if definition.limit else c
+            return nmod(c.to_field(field).modulo(point.point, point.prime), point.prime)
+
+        numbers = {name: point.value(matrix).tolist() for name, matrix in matrices.items()}
+        require_mass_dimensions_at(definition, basis, numbers, value)
+
+    at_a_random_point(field, f"scaling {definition.text}", check)
+
+
+def require_mass_dimensions_at(
     definition: Definition,
     basis: Sequence[Sum],
     matrices: Mapping[str, Sequence[Sequence[Any]]],
@@ -43,14 +60,15 @@ def require_mass_dimensions(
 
     The matrices are numbers, and ``value`` evaluates a function at their point.
     """
-    field = definition.field
+    field, zero = definition.field, value(definition.field.zero)
     for scaling in scalings(definition):
         if scaling.directions.keys() <= matrices.keys():
             factors = {x: value(field.generator(x) * w) for x, w in scaling.directions.items()}
-            for i, weight in enumerate(map(scaling.weight, basis)):
-                for j in range(len(basis)) if weight is not None else ():
-                    rest = value(-weight if i == j else field.zero)
-                    require(not sum((matrices[x][i][j] * c for x, c in factors.items()), rest), "mass dimension")
+            weights = {i: weight for i, weight in enumerate(map(scaling.weight, basis)) if weight is not None}
+            for i, weight in weights.items():
+                for j in range(len(basis)):
+                    total = sum((matrices[x][i][j] * c for x, c in factors.items()), value(-weight) if i == j else zero)
+                    require(not total, "mass dimension")
 
 
 def scalings(definition: Definition) -> list[Scaling]:

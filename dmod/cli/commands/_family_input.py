@@ -121,11 +121,11 @@ def _finished(problem: Problem, path: str, arguments: argparse.Namespace) -> Fam
     if not isinstance(family, IntegralFamily):
         raise InputError(f"{path} holds a saved {type(family).__name__}, and no IntegralFamily")
     if arguments.sector or arguments.no_symmetries:
-        *first, top, cuts, symmetries = family._arguments()
-        if arguments.sector:
-            sector = read_sector(arguments.sector)
-            top = [sector >> i & 1 for i in range(max(len(top), sector.bit_length()))]
-        family = IntegralFamily._of([*first, top, cuts, symmetries and not arguments.no_symmetries], family._fixed)
+        old = family._definition.arguments()
+        sector = read_sector(arguments.sector) if arguments.sector else family._definition.top
+        top = tuple(sector >> i & 1 for i in range(max(len(old.top), sector.bit_length())))
+        new = old._replace(top=top, symmetries=old.symmetries and not arguments.no_symmetries)
+        family = IntegralFamily._of(new, family._fixed)
     if (dimension := arguments.dimension or problem.get("dimension")) is not None:
         family = family.subs({"d": dimension})
 

@@ -70,5 +70,5 @@ def _source(arguments: argparse.Namespace) -> object:
     )
     if not isinstance(saved, EulerIntegral):
         return saved
-    basis = arguments.basis and read_basis(arguments.basis)
-    return saved.pfaffian(basis, arguments.directions and " ".join(arguments.directions))
+    forms = arguments.basis and read_basis(arguments.basis)
+    return saved.pfaffian(forms, arguments.directions and " ".join(arguments.directions))

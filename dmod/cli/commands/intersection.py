@@ -24,7 +24,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     integral, problem = read_integral(arguments)
-    basis, dual_basis = problem.get("basis"), problem.get("dual_basis")
+    basis, dual_basis = (
+        integral._named_basis(forms) if forms == "dlog" else forms
+        for forms in map(problem.get, ("basis", "dual_basis"))
+    )
     if arguments.at:
         matrix = integral.intersection_matrix_at(read_point(arguments.at), basis, dual_basis)
     else:

@@ -1,9 +1,20 @@
 """What a family of Feynman integrals is: its propagators and kinematics, read and checked, and what follows at once."""
 
-from dmod.feynman.definition._definition import CONSTANT, Affine, Definition, Integral, Sector, Sum, lines_of, sector_of
-from dmod.feynman.definition._input import DIMENSION, read_definition
+from dmod.feynman.definition._definition import (
+    CONSTANT,
+    DIMENSION,
+    Affine,
+    Definition,
+    Integral,
+    Sector,
+    Sum,
+    corner,
+    lines_of,
+    sector_of,
+)
+from dmod.feynman.definition._input import read_definition
 from dmod.feynman.definition._kinematics import Kinematics, conservation
-from dmod.feynman.definition._operators import collected, derivatives, two_dimensions_lower
+from dmod.feynman.definition._operators import collected, derivatives, dimension_step, two_dimensions_lower
 from dmod.feynman.definition._propagators import Propagator, completed_square, propagator_text
 from dmod.feynman.definition._symanzik import symanzik
 
@@ -20,7 +31,9 @@ __all__ = [
     "collected",
     "completed_square",
     "conservation",
+    "corner",
     "derivatives",
+    "dimension_step",
     "lines_of",
     "propagator_text",
     "read_definition",

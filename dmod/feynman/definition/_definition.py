@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeAlias
+from itertools import combinations_with_replacement
+from typing import Any, NamedTuple, TypeAlias
 
-from dmod.exact import Field, RationalFunction, linear
+from dmod.exact import Field, RationalFunction, Substitution, linear
 from dmod.feynman.definition._propagators import Pair, Propagator
 
 Integral: TypeAlias = tuple[int, ...]  # the power n_i of each 1 / D_i
@@ -16,6 +17,7 @@ Sector: TypeAlias = int  # has bit i if n_i > 0; such a propagator is called a l
 Affine: TypeAlias = dict[int, RationalFunction]  # the non-zero coefficients of each D_i, and of 1 under CONSTANT
 
 CONSTANT = -1
+DIMENSION = "d"
 
 
 def sector_of(integral: Sequence[int]) -> Sector:
@@ -26,6 +28,24 @@ def lines_of(sector: Sector) -> list[int]:
     return [i for i in range(sector.bit_length()) if sector >> i & 1]
 
 
+def corner(sector: Sector, size: int) -> Integral:
+    """The simplest integral of a sector: 1 for each line, and 0 for each other place."""
+    return tuple(sector >> i & 1 for i in range(size))
+
+
+class Arguments(NamedTuple):
+    """The arguments of ``read_definition`` that give a family back. Its pickles hold them."""
+
+    propagators: tuple[RationalFunction, ...]
+    loop_momenta: list[Any]
+    external_momenta: list[Any]
+    kinematics: dict[RationalFunction, RationalFunction]
+    top: Integral
+    cuts: tuple[int, ...]
+    symmetries: bool
+    dimension: RationalFunction
+
+
 @dataclass(frozen=True, eq=False)
 class Definition:
     """A family of integrals. Its propagators are a basis of the scalar products that hold a loop momentum.
@@ -33,7 +53,8 @@ class Definition:
     Attributes:
         field: Holds every coefficient here. Its names are the directions, then the names in the dimension.
         directions: The names in the masses and invariants.
-        dimension: The dimension of space-time, such as d or 4 - 2*eps.
+        dimension: The dimension of space-time, such as d or 4 - 2*eps. It is never a number.
+        limit: If the dimension was given as a number, the map that puts it into a result in d.
         momenta: The names of q_0, q_1, ...: first the loop momenta, then the external ones.
         gram: The scalar products of the external momenta.
         written: Each propagator as a polynomial in the names of the momenta.
@@ -45,6 +66,7 @@ class Definition:
     field: Field
     directions: tuple[str, ...]
     dimension: RationalFunction
+    limit: Substitution | None
     momenta: tuple[str, ...]
     gram: linear.Rows
     propagators: tuple[Propagator, ...]
@@ -61,6 +83,21 @@ class Definition:
     def size(self) -> int:
         """The number of propagators, numerators included."""
         return len(self.propagators)
+
+    def arguments(self) -> Arguments:
+        space, loops = self.written[0].field, self.loops
+        names, external = space.given(self.momenta), list(map(space.generator, self.momenta[loops:]))
+        pairs = combinations_with_replacement(range(len(external)), 2)
+        return Arguments(
+            propagators=self.written,
+            loop_momenta=names[:loops],
+            external_momenta=names[loops:],
+            kinematics={external[a] * external[b]: self.gram[a][b] for a, b in pairs},
+            top=corner(self.top, self.size),
+            cuts=tuple(lines_of(self.cuts)),
+            symmetries=self.symmetries,
+            dimension=self.limit(self.dimension) if self.limit else self.dimension,
+        )
 
     @cached_property
     def text(self) -> str:

@@ -9,6 +9,7 @@ from dmod.exact import (
     Field,
     RationalFunction,
     Scope,
+    Substitution,
     UserInput,
     abbreviated,
     as_list,
@@ -18,7 +19,7 @@ from dmod.exact import (
     read_all,
 )
 from dmod.exact.linear import RowSpace
-from dmod.feynman.definition._definition import Definition, Sector, sector_of
+from dmod.feynman.definition._definition import DIMENSION, Definition, Sector, sector_of
 from dmod.feynman.definition._kinematics import Kinematics
 from dmod.feynman.definition._propagators import (
     Pair,
@@ -29,7 +30,6 @@ from dmod.feynman.definition._propagators import (
     square,
 )
 
-DIMENSION = "d"
 MAX_PROPAGATORS = 40
 MAX_LINES = 20
 
@@ -68,6 +68,9 @@ def read_definition(
 
     directions = natural_order(values.union(*(value.used_names() for value in written)) - set(momenta))
     own, (d,) = read_all([dimension])
+    number = {DIMENSION: d} if d.is_constant() else None
+    if number:
+        d = Field([DIMENSION]).generator(DIMENSION)
     parameters = natural_order(d.used_names())
     if clash := natural_order({DIMENSION, *parameters} & {*directions, *momenta}):
         raise InputError(
@@ -89,6 +92,7 @@ def read_definition(
         field=field,
         directions=directions,
         dimension=d.to_field(field),
+        limit=Substitution.read(field, number) if number else None,
         momenta=momenta,
         gram=gram,
         propagators=tuple(listed),

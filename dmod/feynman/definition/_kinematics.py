@@ -57,7 +57,7 @@ class Kinematics:
         is_known, value = self._split(left * right)
         if not is_known:
             first, second = (f"({side})" if str(side) not in self._space.index else side for side in (left, right))
-            text = f"({left})**2" if left == right else f"{first}*{second}"
+            text = f"{first}**2" if left == right else f"{first}*{second}"
             raise InputError(f"the kinematics do not determine {text}; add a value for it")
         return value
 

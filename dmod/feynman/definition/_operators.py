@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from itertools import combinations_with_replacement
 from math import prod
 
-from dmod.exact import RationalFunction
+from dmod.errors import InputError
+from dmod.exact import RationalFunction, Substitution, natural_order
 from dmod.exact.linear import RowSpace
 from dmod.feynman.definition._definition import CONSTANT, Affine, Definition, Integral, Sum, lines_of
 from dmod.feynman.definition._propagators import Pair
@@ -45,6 +46,15 @@ def two_dimensions_lower(definition: Definition, sums: Iterable[Sum]) -> list[Su
         )
         for combination in sums
     ]
+
+
+def dimension_step(definition: Definition, step: int) -> Substitution:
+    """The change of a symbol that adds this to the dimension, such as that of eps to eps - 1."""
+    field, dimension = definition.field, definition.dimension
+    for name in natural_order(dimension.used_names()):
+        if (slope := dimension.derivative(name)).is_constant():
+            return Substitution(field, field, {name: field.generator(name) + step / slope})
+    raise InputError(f"the dimension {dimension} is linear in none of its symbols, so it cannot be shifted")
 
 
 def collected(terms: Iterable[tuple[Integral, RationalFunction]]) -> Sum:

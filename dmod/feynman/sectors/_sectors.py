@@ -56,7 +56,8 @@ class Sectors:
 
     def nonzero(self) -> list[Sector]:
         """The sectors that are not zero, in ascending order."""
-        found, level = [], {self._definition.top}
+        found: list[Sector] = []
+        level = {self._definition.top}
         with Progress("finding zero sectors", unit="sector") as progress:
             while level := {sector for sector in level if not self.is_zero(sector)}:  # Under a zero sector, all are.
                 found += level

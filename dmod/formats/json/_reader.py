@@ -130,9 +130,9 @@ def _integral(record: Record) -> EulerIntegral:
     roles = [_names(record, key) for key in ("variables", "directions", "parameters")]
     _require(sum(roles, ()) == reader.field.names, "the names are not the variables, directions and parameters")
     variables, directions, parameters = map(reader.field.given, roles)
-    k, exponential, affine = len(polynomials), None, ()
-    if record["type"] == "ExtendedEulerIntegral":
-        exponential, affine = reader(_part(record, "exponential", dict)), _names(record, "affine")
+    k, is_extended = len(polynomials), record["type"] == "ExtendedEulerIntegral"
+    exponential = reader(_part(record, "exponential", dict)) if is_extended else None
+    affine = _names(record, "affine") if is_extended else ()
     _list(exponents, k + len(variables), "the list of exponents")
     c = [exponent for name, exponent in zip(roles[0], exponents[k:]) if name not in affine]
     integral = EulerIntegral._of(polynomials, variables, exponents[:k], c, directions, parameters, exponential, affine)
@@ -165,6 +165,7 @@ def _family(record: Record) -> IntegralFamily:
         _exponent(_part(record, "top", list), None),
         _exponent(_part(record, "cuts", list), None),
         _part(record, "symmetries", bool),
+        reader(_part(record, "dimension", dict)),
     )
     return IntegralFamily._of(arguments, {name: reader(f) for name, f in _part(record, "fixed", dict).items()})
 

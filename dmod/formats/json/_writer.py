@@ -157,6 +157,7 @@ def _family(family: IntegralFamily) -> Record:
         "top": family.top,
         "cuts": family.cuts,
         "symmetries": definition.symmetries,
+        "dimension": writer(definition.arguments().dimension),
         "fixed": {name: writer(value) for name, value in family._fixed.items()},
     }
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from dmod.errors import InputError
-from dmod.exact import NAME, RationalFunction, abbreviated, read_all
+from dmod.exact import NAME, RationalFunction, abbreviated, parse, read_all
 from dmod.formats._encodings import read_text
 from dmod.formats.kira._yaml import naming
 
@@ -25,7 +26,7 @@ class Named(NamedTuple):
     """A combination of integrals, and the name of their family if the text gave one."""
 
     family: str | None
-    terms: dict[Integral, RationalFunction | int]
+    terms: Mapping[Integral, RationalFunction | int]
 
 
 def read_integrals(path: str) -> list[Named]:
@@ -81,6 +82,12 @@ def _combination(lines: list[str]) -> Named:
                 f"cannot read {abbreviated(line)!r}; write an integral as box[1,1,0,-1], with whole numbers, "
                 "and a term of a combination as box[1,1,0,-1]*(d-4)"
             )
+        try:
+            parse(text)
+        except InputError:
+            raise InputError(
+                f"cannot read {abbreviated(line)!r}: a coefficient is a rational function, with * for products"
+            ) from None
         total.append(f"({text})")
     field, (value,) = read_all(["+".join(total)])
     terms = {n: value.derivative(name) for (_, n), name in integrals.items()}
@@ -90,4 +97,4 @@ def _combination(lines: list[str]) -> Named:
     is_linear = not any(c.used_names().intersection(symbols) for c in terms.values())
     if not is_linear or value != field.dot(terms.values(), map(field.generator, symbols)):
         raise InputError(f"{abbreviated(' + '.join(lines))!r} is no linear combination of integrals")
-    return Named(families.pop(), dict(terms))
+    return Named(families.pop(), terms)

@@ -49,7 +49,8 @@ class Jobs(NamedTuple):
 def read_jobs(path: Path) -> Jobs:
     """Read the selections of reduce_sectors, and the targets of kira2math, kira2form and their like."""
     jobs = items(section(path, "jobs"))
-    lists, selected, seeds, preferred, keeps_scale = [], [], [], None, False
+    seeds: list[Range] = []
+    lists, selected, preferred, keeps_scale = [], [], None, False
     with naming(path):
         for job in (mapping(body, str(name)) for entry in jobs for name, body in mapping(entry, "a job").items()):
             selection = mapping(job.get("select_integrals"), "select_integrals")
