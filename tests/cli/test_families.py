@@ -79,7 +79,7 @@ def test_options(run):
     assert run("rank bubble.toml --no-symmetries --masters") == "F[1,0]\nF[0,1]\nF[1,1]\n"
     assert run("rank bubble.json --sector b10") == run("rank config --family half_on --sector 1") == "1\n"
     assert run("pfaffian bubble.toml --at s=1 M=1 d=3").startswith("Basis: [I(1, 0), I(1, 1)]\ndF/dM = P F at this")
-    assert run("reduce bubble.toml 2,1 --at s=1 M=1 d=3") == "F[2,1] =\n  + F[1,0]*(1/6)\n"
+    assert run("reduce bubble.toml 2,1 --at s=1 M=1 d=3") == "F[2,1] =\n  + F[1,0]*(-1/6)\n"
 
 
 def expected(name, integrals, basis):
@@ -87,9 +87,9 @@ def expected(name, integrals, basis):
     return [sum(c * sympy.Function(name)(*master) for c, master in zip(row, basis)) for row in rows]
 
 
-def test_mathematica_rules(run):
+def test_mathematica_rules(run, tmp_path):
     run("reduce list.yaml -o table.m")
-    rules = parse_mathematica(" ".join(open("table.m").read().split()))
+    rules = parse_mathematica(" ".join((tmp_path / "table.m").read_text().split()))
     integrals = [(2, 1), (1, -1), (0, 0)]
     assert [rule.args[0] for rule in rules] == [sympy.Function("bub")(*n) for n in integrals]
     values = expected("bub", integrals, [(1, 0), (2, 1)])

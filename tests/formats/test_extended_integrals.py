@@ -37,5 +37,6 @@ def test_the_first_release_cannot_take_them_for_plain_integrals():
 
 def test_latex():
     assert dmod.dumps(INTEGRALS[1], "latex") == (
-        r"\int \exp\left(\frac{z}{y}\right) \left(x + y + 1\right)^{-\frac{1}{2}} y^{c_{1}} \, d{x} \wedge \frac{d{y}}{y}"
+        r"\int \exp\left(\frac{z}{y}\right) \left(x + y + 1\right)^{-\frac{1}{2}} y^{c_{1}}"
+        r" \, d{x} \wedge \frac{d{y}}{y}"
     )

@@ -93,7 +93,7 @@ def _basis(record: Record, of_system: _Functions) -> tuple[Any, ...]:
     _require(set(variables) <= set(reader.field.names) and all(polynomials), "the basis has no valid integrand")
     forms: list[Any] = []
     for form in _part(record, "forms", list):
-        if isinstance(form, dict) and "exponent" in form and polynomials:
+        if isinstance(form, dict) and "exponent" in form and variables:
             exponent = _exponent(form["exponent"], len(polynomials) + len(variables), -MAX_EXPONENT)
             forms.append(MonomialForm(exponent, polynomials, variables))
         else:

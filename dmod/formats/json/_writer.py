@@ -87,7 +87,8 @@ def _basis(basis: tuple[Any, ...], of_system: _Functions) -> Record:
     if basis and isinstance(basis[0], Operator):
         return {"type": "operators", **_operators(basis[0].algebra, basis)}
     monomial = next((form for form in basis if isinstance(form, MonomialForm)), None)
-    writer = _Functions(monomial.polynomials[0].field if monomial else basis[0].field if basis else Field())
+    functions = [*(monomial.polynomials if monomial else ()), *(f for f in basis if isinstance(f, RationalFunction))]
+    writer = _Functions(functions[0].field if functions else Field(monomial.variables if monomial else ()))
     return {
         "type": "forms",
         "field": writer.record,
