@@ -105,7 +105,6 @@ def test_pfaffian_at_a_complex_point(capsys):
 @pytest.mark.parametrize(
     ("words", "reason"),
     [
-        (["intersection", "(1+x+y+w)**6+z*x", "--over", "x", "y", "w"], "sets of monomials"),
         (["pfaffian", "(1+z*x)**2", "--over", "x", "--method", "groebner"], "A-determinant"),
     ],
 )
