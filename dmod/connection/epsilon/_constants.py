@@ -7,13 +7,16 @@ constants that are not zero, plus their lengths.
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections import Counter
 from collections.abc import Collection, Iterator
 
-from flint import fmpq
+from flint import fmpq, fmpq_mat
 
-from dmod.connection.epsilon._residues import Residues, blocks_of_residues, names_in
+from dmod.connection.epsilon._lattice import reduced_basis
+from dmod.connection.epsilon._normal_form import normal_form
+from dmod.connection.epsilon._residues import Residues, blocks_of_residues, by_form, conjugated, names_in
 from dmod.connection.epsilon._tuning import COST_OF_A_CONSTANT, DENOMINATOR_WEIGHT, MOST_SWEEPS, SHEARS_TRIED
 from dmod.exact import Field, linear
 from dmod.runtime import check_time
@@ -26,6 +29,9 @@ def with_small_constants(field: Field, residues: Residues, gauge: linear.Matrix)
     """Conjugate residues, and the gauge times the one that leads to them. Residues with parameters stay as they are."""
     if names_in(residues):
         return residues, gauge
+    if change := _lattice_gauge(field, residues):
+        residues, more = normal_form(field, conjugated(field, residues, change))
+        gauge = linear.multiply(field, more, linear.multiply(field, change, gauge))
     search = _Search(residues)
     for _ in range(MOST_SWEEPS):
         search.scale()
@@ -33,6 +39,22 @@ def with_small_constants(field: Field, residues: Residues, gauge: linear.Matrix)
             break
     rows = [{(j, k): field.constant(value) for (j, k), value in row.items()} for row in search.rows]
     return rows, linear.multiply(field, [[field.constant(c) for c in row] for row in search.gauge], gauge)
+
+
+def _lattice_gauge(field: Field, residues: Residues) -> linear.Matrix | None:
+    """The gauge that gives a reduced basis to each diagonal block whose cost that lowers; None if there is no such."""
+    gauge, is_changed = linear.identity(field, len(residues)), False
+    for block in (block for block in blocks_of_residues(residues) if len(block) > 1):
+        inner = [{(block.index(j), k): c for (j, k), c in residues[i].items() if j in block} for i in block]
+        old = [fmpq_mat([[c.constant_value() for c in row] for row in rows]) for rows in by_form(field, inner).values()]
+        if (basis := reduced_basis(old)) is not None:
+            new = [basis * matrix * basis.inv() for matrix in old]
+            before, after = (sum(_cost(c) for matrix in each for c in matrix.entries()) for each in (old, new))
+            if after < before:
+                is_changed = True
+                for (a, i), (b, j) in itertools.product(enumerate(block), repeat=2):
+                    gauge[i][j] = field.constant(basis[a, b])
+    return gauge if is_changed else None
 
 
 def _cost(value: fmpq) -> float:

@@ -10,7 +10,9 @@ from __future__ import annotations
 
 from functools import reduce
 
+from dmod.connection.epsilon import _tuning as tuning
 from dmod.connection.epsilon._alphabet import Alphabet, Matrices
+from dmod.connection.epsilon._dense import sampled_form
 from dmod.connection.epsilon._exponents import local_exponents, remove_offsets
 from dmod.connection.epsilon._obstructions import (
     Obstruction,
@@ -37,16 +39,50 @@ def normalised_block(alphabet: Alphabet, matrices: Matrices, eps: str) -> tuple[
         fixed = alphabet.fixing(alphabet.variables[:stage])
         frame = Frame(field, name, fixed.rows(matrix._rows))
         frame.transform({i: {j: c for j, c in enumerate(row) if c} for i, row in enumerate(fixed.rows(gauge))})
-        frame = _normalised(Frame(field, name, frame.matrix), eps)
-        gauge = linear.multiply(field, frame.gauge, gauge)
+        form, step = _normalised(alphabet, name, frame.matrix, eps)
+        gauge = linear.multiply(field, step, gauge)
         if stage:
-            residues = conjugated(field, residues, alphabet.fixing(alphabet.variables).rows(frame.gauge))
-        for row, more in zip(residues, alphabet.residues(alphabet.on_line[name].rows(frame.matrix))):
+            residues = conjugated(field, residues, alphabet.fixing(alphabet.variables).rows(step))
+        for row, more in zip(residues, alphabet.residues(alphabet.on_line[name].rows(form))):
             row.update(more)
     return residues, gauge
 
 
-def _normalised(frame: Frame, eps: str) -> Frame:
+def _normalised(alphabet: Alphabet, name: str, rows: linear.Rows, eps: str) -> tuple[linear.Matrix, linear.Matrix]:
+    """The normalised matrix of one variable and the gauge: by local steps, or by sampling where those swell."""
+    field = alphabet.field
+    if len(rows) >= tuning.LEAST_RANK_TO_SAMPLE:
+        try:
+            return _by_local_steps(_WatchedFrame(field, name, rows, eps), eps)
+        except _Swelling:
+            if found := sampled_form(field, name, rows, eps, alphabet.source):
+                return found[0], without_content(field, found[1], (name,))
+    return _by_local_steps(Frame(field, name, rows), eps)
+
+
+class _Swelling(Exception):
+    pass
+
+
+class _WatchedFrame(Frame):
+    """A frame that stops before a step that would be costly. It counts terms, so that each run takes the same route."""
+
+    def __init__(self, field: Field, name: str, rows: linear.Rows, eps: str) -> None:
+        super().__init__(field, name, rows)
+        others = {symbol for row in rows for entry in row for symbol in entry.used_names()} - {name, eps}
+        self._most_terms = tuning.MOST_TERMS * tuning.GROWTH_FOR_EACH_SYMBOL ** len(others)
+        if any(
+            moves_with(place, eps) and place.degree >= tuning.DEGREE_TO_SAMPLE for place in places(field, name, rows)
+        ):
+            raise _Swelling
+
+    def leading(self, place: Place) -> linear.Matrix:
+        if sum(entry.size() for row in self.matrix for entry in row) > self._most_terms:
+            raise _Swelling
+        return super().leading(place)
+
+
+def _by_local_steps(frame: Frame, eps: str) -> tuple[linear.Matrix, linear.Matrix]:
     everywhere = places(frame.field, frame.name, frame.matrix)
     for place in everywhere:
         require_simple_pole(frame, place)
@@ -66,7 +102,7 @@ def _normalised(frame: Frame, eps: str) -> Frame:
             f"gauges define has the degrees {degrees}, and not 0 (the criterion of Lee and Pomeransky). "
             "This is typical of elliptic integrals"
         )
-    return frame
+    return frame.matrix, frame.gauge
 
 
 def without_content(field: Field, gauge: linear.Rows, variables: tuple[str, ...]) -> linear.Matrix:

@@ -54,13 +54,20 @@ def _split(polynomial: list[RationalFunction], eps: str) -> Exponents:
     except SingularPointError:
         mean = None
     if mean is not None and mean.is_constant():
-        shifted = list(polynomial)
-        for start in range(degree):  # Horner's rule for a Taylor shift
-            for i in reversed(range(start, degree)):
-                shifted[i] += shifted[i + 1] * mean
-        if not any(eps in (c * field.generator(eps) ** (i - degree)).used_names() for i, c in enumerate(shifted)):
-            return Exponents(mean.constant_value(), tuple(shifted))
+        found = without_offset(polynomial, mean.constant_value())
+        scaled = (c * field.generator(eps) ** (i - degree) for i, c in enumerate(found.polynomial))
+        if not any(eps in c.used_names() for c in scaled):
+            return found
     return Exponents(None, tuple(polynomial))
+
+
+def without_offset(polynomial: list[RationalFunction], offset: fmpq) -> Exponents:
+    """The roots of a polynomial, given their offset. This is Horner's rule for a Taylor shift."""
+    shifted, degree = list(polynomial), len(polynomial) - 1
+    for start in range(degree):
+        for i in reversed(range(start, degree)):
+            shifted[i] += shifted[i + 1] * offset
+    return Exponents(offset, tuple(shifted))
 
 
 def remove_offsets(frame: Frame, place: Place, exponents: Counter[Exponents]) -> None:
@@ -89,6 +96,6 @@ def _eigenvectors(
     place: Place, residue: linear.Rows, offset: int, polynomial: tuple[RationalFunction, ...]
 ) -> linear.Matrix:
     """A basis of the columns that belong to these conjugate exponents."""
-    coefficients = [place.value(c) for c in polynomial] if place.degree > 1 else polynomial
+    coefficients = [place.value(c) if place.factor else -place.coefficient(c, 2) for c in polynomial]
     shifted = [[*row[:i], row[i] - offset, *row[i + 1 :]] for i, row in enumerate(residue)]
     return kernel(place.scalars, polynomial_at(place.scalars, coefficients, shifted))

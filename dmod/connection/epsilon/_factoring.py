@@ -8,10 +8,12 @@ from __future__ import annotations
 
 import itertools
 import random
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 
 from flint import nmod_mat
 
+from dmod.connection.epsilon._normal_form import normal_form
 from dmod.connection.epsilon._residues import Residues, by_form, conjugated, names_in
 from dmod.connection.local import eigenvalues
 from dmod.errors import SingularPointError
@@ -102,16 +104,25 @@ def in_standard_basis(field: Field, residues: Residues) -> Residues:
     eigenvector of a simple eigenvalue is unique up to a factor, so the result then depends only on the conjugacy class.
     """
     size, matrices = len(residues), list(by_form(field, residues).values())
+    seeds = _eigenvectors(field, matrices, size)
+    seeds.sort(key=lambda seed: len(_spun(field, matrices, [seed])))  # Invariant subspaces make the result triangular.
+    basis = _spun(field, matrices, [*seeds, *linear.identity(field, size)])
+    return normal_form(field, conjugated(field, residues, basis))[0]
+
+
+def _spun(field: Field, matrices: list[linear.Matrix], seeds: linear.Rows) -> linear.Matrix:
+    """A basis of the least invariant space of rows that holds the seeds: each seed is followed by its new images."""
     space = linear.RowSpace[int]()
     basis: linear.Matrix = []
-    for seed in [*_eigenvectors(field, matrices, size), *linear.identity(field, size)]:
-        waiting = [seed]
-        while waiting and len(basis) < size:
-            vector = waiting.pop(0)
-            if space.add(dict(enumerate(vector))) is None:
-                basis.append(vector)
-                waiting += [linear.multiply(field, [vector], matrix)[0] for matrix in matrices]
-    return conjugated(field, residues, basis)
+    for seed in seeds:
+        waiting: deque[tuple[Sequence[RationalFunction], linear.Matrix | None]] = deque([(seed, None)])
+        while waiting and len(basis) < len(seed):
+            vector, matrix = waiting.popleft()
+            image = [field.dot(vector, column) for column in zip(*matrix)] if matrix else list(vector)
+            if space.add(dict(enumerate(image))) is None:
+                basis.append(image)
+                waiting += [(image, matrix) for matrix in matrices]
+    return basis
 
 
 def _eigenvectors(field: Field, matrices: list[linear.Matrix], size: int) -> list[list[RationalFunction]]:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 
-from dmod.connection._fingerprint import fingerprint
 from dmod.connection.epsilon._alphabet import Alphabet, Matrices, with_alphabet
+from dmod.connection.epsilon._checks import is_epsilon_form, is_gauge
 from dmod.connection.epsilon._constants import with_small_constants
 from dmod.connection.epsilon._coupling import Block, Triangle
 from dmod.connection.epsilon._diagonal import normalised_block, without_content
@@ -14,10 +14,9 @@ from dmod.connection.epsilon._factoring import in_standard_basis, without_epsilo
 from dmod.connection.epsilon._normal_form import normal_form
 from dmod.connection.epsilon._obstructions import Obstruction, in_block
 from dmod.connection.epsilon._residues import Residues, blocks_of_residues, names_in, times
-from dmod.connection.local import diagonal_blocks, places
+from dmod.connection.local import diagonal_blocks
 from dmod.errors import InputError, require
 from dmod.exact import Field, RationalMatrix, abbreviated, linear
-from dmod.exact.modular import RandomPoint, at_a_random_point
 from dmod.runtime import Progress
 
 
@@ -25,12 +24,12 @@ def epsilon_form(field: Field, matrices: Matrices, eps: str) -> tuple[Matrices, 
     """The matrices of an epsilon form of an integrable system, and the gauge that leads to it."""
     if not matrices:
         raise InputError("the system has no variable, so there is no epsilon form to find")
-    if _is_epsilon_form(field, matrices, eps):
+    if is_epsilon_form(field, matrices, eps):
         size = len(next(iter(matrices.values()))._rows)
         return matrices, RationalMatrix._of(field, linear.identity(field, size))
     form, gauge = with_alphabet(field, matrices, partial(_find, matrices, eps))
-    require(_is_gauge(field, matrices, gauge, form), "gauge")
-    require(_is_epsilon_form(field, form, eps), "epsilon form")
+    require(is_gauge(field, matrices, gauge, form), "gauge")
+    require(is_epsilon_form(field, form, eps), "epsilon form")
     return form, gauge
 
 
@@ -58,7 +57,7 @@ def _diagonal_block(alphabet: Alphabet, matrices: Matrices, indices: list[int], 
     field = alphabet.field
     residues, gauge = normalised_block(alphabet, matrices, eps)
     if len(indices) > 1:
-        if len(matrices) > 1 and not _is_gauge(
+        if len(matrices) > 1 and not is_gauge(
             field, matrices, RationalMatrix._of(field, gauge), alphabet.matrices(residues)
         ):
             raise Obstruction(
@@ -66,8 +65,10 @@ def _diagonal_block(alphabet: Alphabet, matrices: Matrices, indices: list[int], 
                 "the variables in every gauge, and those of an epsilon form are constant"
             )
         divided = times(residues, field.generator(eps).inverse())
-        if found := without_epsilon(field, divided, eps, alphabet.source, partial(in_standard_basis, field)):
-            residues, gauge = times(found[0], field.generator(eps)), linear.multiply(field, found[1], gauge)
+        simplified = partial(in_standard_basis, field)
+        if names_in(divided) and (found := without_epsilon(field, divided, eps, alphabet.source, simplified)):
+            divided, constant = with_small_constants(field, *found)
+            residues, gauge = times(divided, field.generator(eps)), linear.multiply(field, constant, gauge)
     return Block(indices, residues, without_content(field, gauge, alphabet.variables))
 
 
@@ -106,27 +107,3 @@ def restricted(matrices: Matrices, indices: Sequence[int]) -> Matrices:
         name: RationalMatrix._of(matrix._field, [[matrix._rows[i][j] for j in indices] for i in indices])
         for name, matrix in matrices.items()
     }
-
-
-def _is_epsilon_form(field: Field, matrices: Matrices, eps: str) -> bool:
-    """Whether the matrices are eps times ones without eps, and have simple poles."""
-    scale = field.generator(eps).inverse()
-    for name, matrix in matrices.items():
-        entries = list(filter(None, matrix._entries()))
-        if any(eps in (entry * scale).used_names() for entry in entries):
-            return False
-        if any(place.order(entry) > 1 for place in places(field, name, [entries]) for entry in entries):
-            return False
-    return True
-
-
-def _is_gauge(field: Field, old: Matrices, gauge: RationalMatrix, new: Matrices) -> bool:
-    """Whether g is invertible and dg + g old = new g, at a random point modulo a prime."""
-
-    def holds_at(point: RandomPoint) -> bool:
-        g = point.value(gauge)
-        return g.det() != 0 and all(
-            point.derivative(gauge, name) + g * point.value(old[name]) == point.value(new[name]) * g for name in old
-        )
-
-    return at_a_random_point(field, f"gauge {fingerprint(gauge._entries())}", holds_at)

@@ -1,6 +1,6 @@
 """A normal form for block triangular residues under the constant gauges that keep the diagonal blocks.
 
-Such a gauge adds multiples of earlier entries of F to later ones, and scales the entries. The normal form makes as many
+Such a gauge adds multiples of earlier entries of F to later ones, and scales the blocks. The normal form makes as many
 constants 0 as the additions can, and then as many 1 as the scalings can; this is Belitskii's reduction for that group.
 
 It serves two ends. It removes the large numbers that the earlier steps leave. And as it is the same for all residues
@@ -30,7 +30,7 @@ def normal_form(field: Field, residues: Residues) -> tuple[Residues, linear.Matr
         for block in reduction.blocks:
             reduction.add(block)
             progress.advance()
-    scales = _tree_scales(field, reduction.rows)
+    scales = _tree_scales(field, reduction.rows, reduction.blocks)
     return scaled(reduction.rows, linear.inverse(field, reduction.inverse), scales)
 
 
@@ -112,15 +112,16 @@ class _Reduction:
         return {key: total for key, products in pairs.items() if (total := self.field.dot(*zip(*products)))}
 
 
-def _tree_scales(field: Field, residues: Residues) -> list[RationalFunction]:
-    """Scales that make a constant 1 on each edge of a spanning forest of the graph that joins coupled entries of F."""
-    neighbours: list[dict[int, tuple[RationalFunction, int]]] = [{} for _ in residues]
+def _tree_scales(field: Field, residues: Residues, blocks: list[list[int]]) -> list[RationalFunction]:
+    """A scale for each block, which makes a constant 1 on each edge of a spanning forest of the coupled blocks."""
+    first = {i: block[0] for block in blocks for i in block}
+    neighbours: dict[int, dict[int, tuple[RationalFunction, int]]] = {block[0]: {} for block in blocks}
     for i, row in enumerate(residues):
-        for (j, _), value in sorted(row.items(), key=lambda item: item[0]):
-            neighbours[i].setdefault(j, (value, 1))
-            neighbours[j].setdefault(i, (value, -1))
+        for j, k in sorted(row):
+            neighbours[first[i]].setdefault(first[j], (row[j, k], 1))
+            neighbours[first[j]].setdefault(first[i], (row[j, k], -1))
     scales: dict[int, RationalFunction] = {}
-    for root in range(len(residues)):
+    for root in neighbours:
         queue = deque([] if root in scales else [root])
         scales.setdefault(root, field.one)
         while queue:
@@ -129,4 +130,4 @@ def _tree_scales(field: Field, residues: Residues) -> list[RationalFunction]:
                 if j not in scales:
                     scales[j] = scales[i] * value**power
                     queue.append(j)
-    return [scales[i] for i in range(len(residues))]
+    return [scales[first[i]] for i in range(len(residues))]

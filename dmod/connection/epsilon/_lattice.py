@@ -1,0 +1,33 @@
+"""A basis in which some square matrices of rational numbers are small, by lattice reduction.
+
+Suppose that in an unknown basis the matrices have small integer entries, and no common invariant subspace. The images
+of any vector under many products of them then span the integer vectors of that basis, up to a small index, and point in
+all directions about evenly. So the lattice that they span is the right one, and they tell what short means in it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import reduce
+
+from flint import fmpq_mat, fmpz
+
+from dmod.connection.epsilon._tuning import IMAGES_FOR_EACH_ROW
+
+
+def reduced_basis(matrices: Sequence[fmpq_mat]) -> fmpq_mat | None:
+    """The rows of the new basis, or None if the images that were taken do not span the space."""
+    size = matrices[0].nrows()
+    images = [fmpq_mat([list(range(1, size + 1))])]
+    for image in images:
+        if len(images) >= IMAGES_FOR_EACH_ROW * size:
+            break
+        images += [image * matrix for matrix in matrices]
+    rows = fmpq_mat([image.entries() for image in images]).numer_denom()[0]
+    if rows.rank() < size:
+        return None
+    basis = fmpq_mat(rows.hnf().tolist()[:size])
+    coordinates = (fmpq_mat(rows) * basis.inv()).numer_denom()[0]
+    _, change = coordinates.transpose().lll(transform=True)
+    basis = (fmpq_mat(change).inv().transpose() * basis).numer_denom()[0]
+    return fmpq_mat(basis) / reduce(fmpz.gcd, basis.entries())
