@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
 from typing import TYPE_CHECKING
 
 from dmod.connection import local
@@ -181,16 +182,15 @@ class PfaffianSystem:
         >>> PfaffianSystem({"z": [["a/z + 2/(z - 1)"]]}).singular_locus(apparent=False)
         [z]
         """
+        locus = [factor for factor in self._poles() if any(factor.polynomial.degrees()[: len(self._matrices)])]
         if not apparent:
-            self._require_integrable()  # Then any variable that crosses a factor can decide.
-        locus = []
-        for factor in self._poles():
-            crossing = [(degree, name) for degree, name in zip(factor.polynomial.degrees(), self._matrices) if degree]
-            if crossing:
-                place = local.Place(self._field, min(crossing)[1], factor)
-                if apparent or not local.is_apparent(self._matrices[place.name]._rows, place):
-                    locus.append(self._field.polynomial(factor.polynomial).to_sympy())
-        return locus
+            self._require_integrable()  # Then the first variable that a factor holds can decide.
+            first = {factor: next(compress(self._matrices, factor.polynomial.degrees())) for factor in locus}
+            for name, P in self._matrices.items():
+                places = [local.Place(self._field, name, factor) for factor in locus if first[factor] == name]
+                removable = {place.factor for place in local.apparent_places(P._rows, places)}
+                locus = [factor for factor in locus if factor not in removable]
+        return [self._field.polynomial(factor.polynomial).to_sympy() for factor in locus]
 
     def is_regular(self, variable: UserInput, at: UserInput = None) -> bool:
         """Whether a point is ordinary or regular singular, so that a gauge leaves at most a simple pole there.
@@ -205,8 +205,10 @@ class PfaffianSystem:
         """
         name = self._variable(variable)
         P = self._matrices[name]
-        places = local.places(self._field, name, P._rows) if at is None else local.read_point(self._field, name, at)[:1]
-        return all(local.is_regular(P._in(place.field)._rows, place) for place in places)
+        if at is None:
+            return local.is_regular(P._rows, *local.places(self._field, name, P._rows))
+        place = local.read_point(self._field, name, at).place
+        return local.is_regular(P._in(place.field)._rows, place)
 
     def series(self, variable: UserInput, at: UserInput, order: UserInput) -> sympy.Matrix:
         """A basis of solutions at an ordinary or regular singular point, as the columns of a SymPy matrix.
