@@ -90,13 +90,13 @@ def _indicial_roots(
         without_derivative = scalars.kernel(B0.transpose()).transpose()
         constraints = without_derivative * C0
         if not constraints.nrows():
-            return _integer_roots(-B0.solve(C0), scalars)
+            return integer_roots(-B0.solve(C0), scalars)
         if constraints.rank() < constraints.nrows():
             vanishing = scalars.kernel(constraints.transpose()).transpose() * without_derivative
             Q, precision = scalars.row_projector(vanishing), precision - 1
             B, C = _divided(B, Q, precision), _divided(C, Q, precision)
         elif (pencil := B0 * (trial := next(trials)) + C0).rank() == size:
-            return _integer_roots(pencil.solve(B0), scalars, trial)
+            return integer_roots(pencil.solve(B0), scalars, trial)
         else:
             B, C = _sheared(B, C, scalars.row_projector(constraints), precision)
     return None
@@ -161,7 +161,7 @@ def _sum(terms: Iterable[tuple[int, Matrix]], precision: int) -> Series:
     return {k: term for k, term in total.items() if term}
 
 
-def _integer_roots(matrix: Matrix, scalars: Scalars, trial: int | None = None) -> set[int]:
+def integer_roots(matrix: Matrix, scalars: Scalars, trial: int | None = None) -> set[int]:
     """The integer eigenvalues; or, after a trial value, the integers trial - 1 / eigenvalue."""
     roots = [root for root, _ in matrix.charpoly().roots()]
     if trial is not None:

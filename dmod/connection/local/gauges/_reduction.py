@@ -85,11 +85,11 @@ def _is_integer(value: Element) -> bool:
     return (number := rational_value(value)) is not None and number.q == 1
 
 
-def require_small_gap(gap: int, place: Place) -> None:
-    if gap > MAX_GAP:
+def require_small_gap(gap: int, place: Place, most: int = MAX_GAP) -> None:
+    if gap > most:
         raise LimitError(
             f"two exponents at {place} differ by the integer {abbreviated(gap)}, and logarithms can be followed over a "
-            f"difference of at most {MAX_GAP}; use smaller integer exponents"
+            f"difference of at most {most}; use smaller integer exponents"
         )
 
 

@@ -1,24 +1,31 @@
 """Whether a point is irregular, regular singular or apparent.
 
-The other symbols are generic, so random numbers stand in for them. A wrong verdict is overwhelmingly unlikely, and
-impossible if there is no other symbol.
+The other symbols are generic, so random numbers stand in for them, and series are computed modulo a random prime. A
+wrong verdict is overwhelmingly unlikely.
 """
 
 from __future__ import annotations
 
+import random
+from collections import deque
 from collections.abc import Sequence
 from itertools import chain
 
-from flint import fmpq
+from flint import fmpq, nmod, nmod_mat
 
 from dmod.connection._fingerprint import fingerprint
+from dmod.connection.local._equation import Equation
+from dmod.connection.local._exponents import integer_roots
 from dmod.connection.local._place import Place
-from dmod.connection.local.gauges._coupling import reduce_coupling
-from dmod.connection.local.gauges._reduction import join, reduced_blocks, remove_pole
+from dmod.connection.local._recurrence import Recurrence
+from dmod.connection.local._scalars import Scalars
+from dmod.connection.local.gauges._reduction import reduced_blocks, require_small_gap, simple_pole
+from dmod.errors import SingularPointError
 from dmod.exact import Field, Substitution, linear
 from dmod.exact.modular import random_prime
-from dmod.runtime import random_source
+from dmod.runtime import check_time, random_source
 
+MAX_MODULAR_GAP = 1_000_000
 _BITS = 40
 
 
@@ -36,17 +43,53 @@ def is_apparent(rows: linear.Rows, place: Place) -> bool:
 def apparent_places(rows: linear.Rows, where: Sequence[Place]) -> list[Place]:
     """Those of some places that are ordinary or apparent."""
     rows, images = _at_random(rows, where)
-    return [place for place, image in zip(where, images) if _is_apparent(rows, image)]
+    source = random_source("apparent points", fingerprint(chain(*rows)))
+    return [place for place, image in zip(where, images) if _is_apparent(rows, image, source)]
 
 
-def _is_apparent(rows: linear.Rows, place: Place) -> bool:
-    whole, blocks, parts = reduced_blocks(rows, place)
-    if not all(part.order(place) <= 1 and remove_pole(part, place) for part in parts):
+def _is_apparent(rows: linear.Rows, place: Place, source: random.Random) -> bool:
+    """Count the Laurent series solutions. Modulo a prime at which the place has a root, no number is algebraic."""
+    try:
+        rows = simple_pole(rows, place).matrix
+    except SingularPointError:
         return False
-    join(whole, blocks, parts)
-    whole.flatten(place)
-    reduce_coupling(whole, blocks, [place])
-    return not whole.order(place)  # A simple pole that is left has a nilpotent residue, and so a logarithm.
+    scalars, equation = _modulo_a_prime(rows, place, source)
+    recurrence = Recurrence(equation, scalars.zeros)
+    B, C = recurrence.leading
+    if not (exponents := integer_roots(B.solve(C), scalars)):
+        return not rows
+    require_small_gap(max(exponents) - min(exponents), place, MAX_MODULAR_GAP)
+    size, count, latest = len(rows), 0, deque[nmod_mat]([], recurrence.length)
+    for s in range(min(exponents), max(exponents) + 1):
+        right = sum((matrix * term for matrix, term in recurrence.products(s, latest)), scalars.zeros(size, count))
+        if s not in exponents:
+            latest.appendleft((B * s - C).solve(right))
+            continue
+        # The new term, and a combination of the solutions so far for which it exists, are in one kernel.
+        columns = [*(C - B * s).transpose().tolist(), *right.transpose().tolist()]
+        kernel = scalars.kernel(nmod_mat(columns, scalars.prime).transpose()).tolist()
+        if not kernel[0]:
+            return False
+        term, kept = (nmod_mat(part, scalars.prime) for part in (kernel[:size], kernel[size:]))
+        latest, count = deque((earlier * kept for earlier in latest), recurrence.length), term.ncols()
+        latest.appendleft(term)
+    return count == size
+
+
+def _modulo_a_prime(rows: linear.Rows, place: Place, source: random.Random) -> tuple[Scalars, Equation[nmod]]:
+    """The equation in the local variable. A polynomial has a root modulo a good share of all primes (Chebotarev)."""
+    if place.degree == 1:
+        return (scalars := Scalars(random_prime(source))), place.equation(rows).map(scalars.number)
+    origin = Place(place.field, place.name, place.field.irreducible(place.field.context.gen(0)))
+    factor = origin.equation([[place.uniformiser(-1)]]).q[0]
+    roots = []
+    while not roots:
+        check_time()
+        scalars = Scalars(random_prime(source))
+        roots = scalars.polynomial(list(map(scalars.number, factor))).roots()
+    equation, t = origin.equation(rows).map(scalars.number), scalars.polynomial([roots[0][0], 1])
+    q = [scalars.polynomial(entry)(t).coeffs() for entry in equation.q]
+    return scalars, Equation(q, {at: scalars.polynomial(entry)(t).coeffs() for at, entry in equation.M.items()})
 
 
 def _at_random(rows: linear.Rows, where: Sequence[Place]) -> tuple[linear.Rows, tuple[Place, ...]]:
