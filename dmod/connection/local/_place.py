@@ -91,32 +91,30 @@ class Place:
             value *= self._leading(self.factor.polynomial.derivative(self._index)) ** order
         return self.lift(value) * self.uniformiser(-order)
 
-    def equation(self, rows: Rows) -> Equation[Element]:
-        """The system dF/dz = rows F in t, with each row multiplied by its denominator."""
+    def equation(self, rows: Rows, count: int | None = None) -> Equation[Element]:
+        """The system dF/dz = rows F in t, with each row multiplied by its denominator, and cut to ``count`` powers."""
         equation: Equation[Element] = Equation([], {})
         for i, row in enumerate(rows):
             poles = self._moving(row)
-            q = self.field.expand(poles)
+            q = self.field.polynomial(self.field.expand(poles))
             entries = {j: self._cleared(entry, poles) for j, entry in enumerate(row) if entry}
             if self.factor is None:  # dF/dt = -rows F / t**2
-                top = max([self._degree(q), *(self._degree(entry.numerator) + 2 for entry in entries.values())])
-                equation.q.append(self._expanded(self.field.polynomial(q), top))
-                equation.M.update({(i, j): self._expanded(-entry, top - 2) for j, entry in entries.items()})
-            else:
-                equation.q.append(self._expanded(self.field.polynomial(q)))
-                equation.M.update({(i, j): self._expanded(entry) for j, entry in entries.items()})
+                entries = {j: -entry for j, entry in entries.items()}
+            top = max([self._degree(q.numerator), *(self._degree(entry.numerator) + 2 for entry in entries.values())])
+            equation.q.append(self._expanded(q, top, count))
+            equation.M.update({(i, j): self._expanded(entry, top - 2, count) for j, entry in entries.items()})
         return equation
 
     def laurent(self, f: RationalFunction, stop: int) -> dict[int, Element]:
         """The coefficients of f that are not zero, by the power of t, below the power ``stop``."""
         poles = self._moving([f])
-        top = self._cleared(f, poles)
-        bottom = self.field.polynomial(self.field.expand(poles))
+        top, bottom = self._cleared(f, poles), self.field.polynomial(self.field.expand(poles))
         degree = max(self._degree(top.numerator), self._degree(bottom.numerator))
-        a, b = self._expanded(top, degree), self._expanded(bottom, degree)
+        b = self._expanded(bottom, degree)
         shift = next(n for n, c in enumerate(b) if c)
-        scale, later, terms = b[shift] ** -1, b[shift + 1 :], list[Element]()
-        for n in range(stop + shift):
+        a, scale, later = self._expanded(top, degree), b[shift] ** -1, b[shift + 1 :]
+        terms: list[Element] = []
+        for n in range(stop + shift if later else min(stop + shift, len(a))):
             check_time()
             terms.append(((a[n] if n < len(a) else 0) - self.scalars.dot(later, reversed(terms))) * scale)
         return {n - shift: c for n, c in enumerate(terms) if c}
@@ -159,8 +157,8 @@ class Place:
             )
         return self._inverses[factor]
 
-    def _expanded(self, f: RationalFunction, degree: int = 0) -> list[Element]:
-        """A polynomial in z, in powers of t. At infinity it is first multiplied by t**degree."""
+    def _expanded(self, f: RationalFunction, degree: int, count: int | None = None) -> list[Element]:
+        """The first ``count`` coefficients in t of a polynomial in z. At infinity it is multiplied by t**degree."""
         if self.factor is None:
             parts = self._coefficients(f.numerator)
             parts = [self.scalars.zero] * (degree + 1 - len(parts)) + parts[::-1]
@@ -170,10 +168,11 @@ class Place:
             parts = self._coefficients(f.numerator)
         else:
             parts, derivative = [], f.numerator
-            while derivative:
+            while derivative and len(parts) != count:
                 check_time()
                 parts.append(self._leading(derivative))
                 derivative = derivative.derivative(self._index) / len(parts)
+        parts = parts[:count]
         if f.poles:
             scale: Element = RationalFunction(self.field, self.field.one.numerator, f.poles)
             scale = self.scalars.element([scale]) if isinstance(self.scalars, Extension) else scale

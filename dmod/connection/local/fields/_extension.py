@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import accumulate
 from math import prod
+from operator import mul
 
-from flint import acb, acb_poly
+from flint import acb, acb_poly, fmpq_mat
 
-from dmod.connection.local.fields._polynomials import Domain, Element, Univariate, polynomial, rational_value
+from dmod.connection.local.fields._polynomials import QQ, Domain, Element, Univariate, polynomial, rational_value
 from dmod.exact import Polynomial, Rational, abbreviated
+
+_FEW_ROOTS = 4
 
 
 class Extension:
@@ -86,12 +90,24 @@ class Algebraic:
 
     def __pow__(self, exponent: int) -> Algebraic:
         if exponent < 0:
-            if not self:
-                raise ZeroDivisionError("division by zero in an algebraic extension")
-            return Algebraic(self.extension, self.residue.xgcd(self.extension.modulus)[1]) ** -exponent
+            return self._inverse() ** -exponent
         if exponent < 2:
             return self if exponent else self.extension.one
         return (self * self) ** (exponent // 2) * self ** (exponent % 2)
+
+    def _inverse(self) -> Algebraic:
+        """Over Q by p-adic lifting, which stops early if the inverse is short. That of a long number often is."""
+        extension = self.extension
+        if not self:
+            raise ZeroDivisionError("division by zero in an algebraic extension")
+        if self.residue.degree() == 0:
+            return extension.element([self.residue.coeffs()[0] ** -1])
+        if extension.base is not QQ or extension.degree <= _FEW_ROOTS:
+            return Algebraic(extension, self.residue.xgcd(extension.modulus)[1])
+        multiples = accumulate([extension.generator] * (extension.degree - 1), mul, initial=self)
+        matrix = fmpq_mat([multiple.coefficients() for multiple in multiples]).transpose()
+        one = fmpq_mat([[c] for c in extension.one.coefficients()])
+        return extension.element(matrix.solve(one, algorithm="dixon").entries())
 
     def __truediv__(self, other: Algebraic | Rational) -> Algebraic:
         return self * (other if isinstance(other, Algebraic) else self.extension.constant(other)) ** -1

@@ -10,6 +10,7 @@ from flint import acb, fmpq
 
 from dmod.connection.local._equation import Equation
 from dmod.connection.local._place import Place
+from dmod.connection.local._recurrence import Recurrence, SparseMatrix
 from dmod.connection.local.fields import (
     Domain,
     Element,
@@ -21,7 +22,7 @@ from dmod.connection.local.fields import (
 )
 from dmod.connection.local.gauges import require_small_gap, simple_pole
 from dmod.connection.local.series._check import is_solution
-from dmod.connection.local.series._family import Family, Monomial, Solution
+from dmod.connection.local.series._family import FIRST_POWERS, Family, Monomial, Solution
 from dmod.connection.local.series._step import Block, Term
 from dmod.errors import require
 from dmod.exact import linear
@@ -49,14 +50,18 @@ class LocalBasis:
     """
 
     def __init__(self, rows: linear.Rows, place: Place) -> None:
-        self.place, self._rows, self._frame = place, rows, simple_pole(rows, place)
-        self.gauge, self.matrix = self._frame.gauge, self._frame.matrix
+        self.place, self._rows, frame = place, rows, simple_pole(rows, place)
+        self.gauge, self.matrix = frame.gauge, frame.matrix
         self.inverse = linear.inverse(place.field, self.gauge) if rows else []
+        self._equations: dict[int, Equation[Element]] = {}
+        self._scales: list[Element] = []
 
     @cached_property
     def families(self) -> list[Family]:
         """One for each class of exponents, where two are in one class if they are conjugate up to an integer."""
-        place, residue = self.place, self._frame.leading(self.place)
+        place, size = self.place, range(len(self.matrix))
+        rows = Recurrence(self._equation(FIRST_POWERS), SparseMatrix.zeros).leading[1].rows
+        residue = [[row.get(j, place.scalars.zero) for j in size] for row in rows]
         blocks = diagonal_blocks(residue)
         classes: list[list[tuple[int, list[Element], int, int]]] = []  # shift, polynomial, block and multiplicity
         for b, block in enumerate(blocks):
@@ -67,7 +72,7 @@ class LocalBasis:
                         break
                 else:
                     classes.append([(0, factor, b, multiplicity)])
-        equation, families = _monic(place.equation(self.matrix)), []
+        families = []
         for members in classes:
             least, factor, _, _ = min(members, key=lambda member: member[0])
             require_small_gap(max(member[0] for member in members) - least, place)
@@ -75,15 +80,27 @@ class LocalBasis:
                 Block(block, {shift - least: count for shift, _, other, count in members if other == b})
                 for b, block in enumerate(blocks)
             ]
-            families.append(Family(place, factor, equation, own, self.inverse))
+            families.append(Family(place, factor, self._equation, own, self.inverse))
         return families
+
+    def _equation(self, count: int) -> Equation[Element]:
+        """That of G, cut to so many powers of t, and scaled so that each q_i starts with 1."""
+        if count not in self._equations:
+            equation = self.place.equation(self.matrix, count)
+            scales = self._scales = self._scales or [next(filter(None, q)) ** -1 for q in equation.q]
+            self._equations[count] = Equation(
+                [[c * scale for c in q] for q, scale in zip(equation.q, scales)],
+                {(i, j): [c * scales[i] for c in entry] for (i, j), entry in equation.M.items()},
+            )
+        return self._equations[count]
 
     def truncations(self, order: int) -> dict[Solution, list[Term]]:
         """The terms of each solution F for so many powers from its start, checked by substitution."""
-        found = {}
+        highest = max([0, *(self.place.order(entry) for row in self._rows for entry in row)])
+        found, original = {}, self.place.equation(self._rows, order + highest + 1)
         with Progress("series solutions", sum(len(f.solutions) for f in self.families) * order, "term") as progress:
             for family in self.families:
-                equation = self._equation.map(family.embedded)
+                equation = original.map(family.embedded)
                 for solution in family.solutions:
                     first, terms = solution.start[0], []
                     for n in range(first, first + order):
@@ -92,10 +109,6 @@ class LocalBasis:
                     require(is_solution(family.scalars, equation, family.exponent + first, terms), "substitution")
                     found[solution] = terms
         return found
-
-    @cached_property
-    def _equation(self) -> Equation[Element]:
-        return self.place.equation(self._rows)
 
     def columns(
         self, point: acb | None = None, bits: int = 256, values: Mapping[str, acb] | None = None
@@ -128,12 +141,3 @@ def _shift(scalars: Domain, f: list[Element], g: list[Element]) -> int | None:
         return None
     moved = polynomial(scalars, g)(polynomial(scalars, [scalars.constant(shift), scalars.one]))
     return int(shift.p) if moved.coeffs() == f else None
-
-
-def _monic(equation: Equation[Element]) -> Equation[Element]:
-    """The same equations, scaled so that the first coefficient of each q_i that is not zero is 1."""
-    scales = [next(filter(None, q)) ** -1 for q in equation.q]
-    return Equation(
-        [[c * scale for c in q] for q, scale in zip(equation.q, scales)],
-        {(i, j): [c * scales[i] for c in entry] for (i, j), entry in equation.M.items()},
-    )

@@ -19,7 +19,7 @@ def is_solution(scalars: Domain, equation: Equation[Element], exponent: Element,
 
     for i, q in enumerate(equation.q):
         row = {j: [zero, *(-c for c in entry)] for (r, j), entry in equation.M.items() if r == i}
-        first = min(next(n for n, c in enumerate(factor) if c) for factor in (q, *row.values()))
+        first = min(n for factor in (q, *row.values()) for n, c in enumerate(factor) if c)
         for k in range(logs):
             slope = [x * (exponent + n) + y if x else y for n, (x, y) in enumerate(zip(series(i, k), series(i, k + 1)))]
             products = [(q, slope), *((entry, series(j, k)) for j, entry in row.items())]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,6 +16,7 @@ from dmod.connection.local.series._step import Block, Step, Term, combination, t
 from dmod.exact import linear
 from dmod.runtime import Progress
 
+FIRST_POWERS = 4
 Monomial = tuple[int, int, int]  # (n, k, i) stands for t**(rho + n) * log(t)**k / k! in entry i
 
 
@@ -34,7 +35,7 @@ class Family:
     """The solutions with exponents rho + n for integers n, where rho is any root of one irreducible polynomial.
 
     Args:
-        equation: That of G, which has at most a simple pole. The first coefficient of each q_i is 1.
+        equation: Gives that of G, cut to so many powers. Its pole is at most simple, and each q_i starts with 1.
         blocks: The diagonal blocks of its residue. Their least exponent in this family is rho.
         inverse_gauge: The matrix h of F = h G.
 
@@ -47,7 +48,7 @@ class Family:
         self,
         place: Place,
         polynomial: list[Element],
-        equation: Equation[Element],
+        equation: Callable[[int], Equation[Element]],
         blocks: Sequence[Block],
         inverse_gauge: linear.Rows,
     ) -> None:
@@ -57,7 +58,8 @@ class Family:
         if len(polynomial) > 2:
             self.scalars = extension = Extension(place.scalars, polynomial)
             self.exponent = extension.generator
-        self._recurrence = Recurrence(equation.map(self.embedded), SparseMatrix.zeros)
+        self._equation = equation
+        self._recurrences: dict[int, Recurrence] = {}
         self._steps: dict[int, Step] = {}
         # The power n of F needs the powers of G up to n + depth.
         self._depth = max(place.order(entry) - 2 * (place.factor is None) for row in inverse_gauge for entry in row)
@@ -69,7 +71,12 @@ class Family:
 
     def _step(self, n: int) -> Step:
         if n not in self._steps:
-            self._steps[n] = Step(self.scalars, self._recurrence, self._blocks, self.exponent, n)
+            count = FIRST_POWERS  # At an algebraic point, the coefficients of the equation are costly.
+            while count < n + 2:
+                count *= 2
+            if count not in self._recurrences:
+                self._recurrences[count] = Recurrence(self._equation(count).map(self.embedded), SparseMatrix.zeros)
+            self._steps[n] = Step(self.scalars, self._recurrences[count], self._blocks, self.exponent, n)
         return self._steps[n]
 
     def extend(self, solution: Solution, count: int) -> None:
