@@ -22,7 +22,7 @@ from dmod.connection.epsilon._obstructions import (
     wrong_exponents,
 )
 from dmod.connection.epsilon._residues import Residues, conjugated
-from dmod.connection.local import Frame, places, powers_of
+from dmod.connection.local import Frame, Place, places, powers_of
 from dmod.exact import Field, RationalFunction, common_poles, linear
 
 

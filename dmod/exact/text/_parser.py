@@ -7,6 +7,7 @@ A tree is a tuple: ("number", fmpq), ("name", str), ("sum", [tree]), ("product",
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 from typing import Any, NoReturn
 
 from flint import fmpq, fmpz
@@ -56,6 +57,12 @@ def decimal_value(text: str) -> fmpq:
     shift = int(exponent or 0) - len(fraction)
     digits = fmpq(fmpz(whole + fraction))
     return digits * fmpq(10) ** shift if shift else digits
+
+
+@lru_cache(maxsize=4096)
+def _short_number(token: str) -> Tree:
+    """A long text repeats a few short numbers many times."""
+    return "number", decimal_value(token)
 
 
 class _Parser:
@@ -133,7 +140,7 @@ class _Parser:
     def atom(self) -> Tree:
         tree: Tree
         if self.kind == "number":
-            tree = ("number", decimal_value(self.token))
+            tree = _short_number(self.token) if len(self.token) < 6 else ("number", decimal_value(self.token))
         elif self.kind == "name":
             self.names.add(self.token)
             tree = ("name", self.token)
