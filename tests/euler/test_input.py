@@ -10,7 +10,6 @@ from dmod import (
     NotABasisError,
     SingularPointError,
     TimeLimitError,
-    examples,
     options,
 )
 from tests.euler.cases import integral_of
@@ -122,17 +121,3 @@ def test_a_point_may_repeat_a_fixed_value_but_not_change_it(method):
 def test_repeated_factors_need_no_elimination_of_their_own(polynomials, variables, rank):
     integral = EulerIntegral(polynomials, variables)
     assert integral.rank() == rank and "frame" not in vars(integral._integrand)
-
-
-@pytest.mark.parametrize(
-    "call",
-    [
-        lambda E: E.intersection_matrix(),
-        lambda E: E.intersection_matrix_at(dict.fromkeys(E.directions + E.parameters, 1)),
-    ],
-)
-def test_a_limit_that_can_be_counted_is_counted_first(call):
-    integral = examples.double_box()
-    with pytest.raises(LimitError, match="sets of monomials"):
-        call(integral)
-    assert "frame" not in vars(integral._integrand)

@@ -115,6 +115,8 @@ def written_basis(
     In a limit, a parameter that ``subs`` has fixed must stay a symbol: (n - 1)/x is not the form 0 at n = 1.
     """
     written = [form.written for form in forms]
+    if not integrand.polynomials and any(isinstance(w, RationalFunction) for w in written):
+        written = [w.function().to_field(integrand.wide) if isinstance(w, MonomialForm) else w for w in written]
     field = next((w.field for w in written if isinstance(w, RationalFunction) and w.field is not integrand.wide), None)
     if field is None:
         return tuple(written)

@@ -3,7 +3,7 @@
 from dmod.euler.relations._cayley import MAX_EXPONENT, Cayley, Point
 from dmod.euler.relations._filtered import FilteredSeeds, filtered_frame
 from dmod.euler.relations._grading import Grading, Seed
-from dmod.euler.relations._rank import Frame, find_frame
+from dmod.euler.relations._rank import Frame, critical_ring, find_frame
 from dmod.euler.relations._region import Region
 from dmod.euler.relations._seeding import SeedFinder
 
@@ -17,6 +17,7 @@ __all__ = [
     "Region",
     "Seed",
     "SeedFinder",
+    "critical_ring",
     "filtered_frame",
     "find_frame",
 ]

@@ -30,7 +30,7 @@ class ModularRelations:
         self.draws = random_source(f"relations {twisted} {draw}", f"{grading.cayley.columns} {coefficients}")
         prime = self.prime = random_prime(self.draws)
         point = [self.draws.randrange(prime) for _ in coefficients[0].field.names]
-        z = [coefficient.modulo(point, prime) for coefficient in coefficients]
+        z = self.z = [coefficient.modulo(point, prime) for coefficient in coefficients]
         self._rows = []
         for form, terms in grading.relations:
             scale = pow(terms[0][1] * z[terms[0][0]], -1, prime) if terms else 1

@@ -60,6 +60,16 @@ def find_frame(grading: Grading, coefficients: Sequence[RationalFunction]) -> Fr
     return Frame(keys, max(map(grading.degree, keys), default=0), len(keys) < cayley.volume)
 
 
+def critical_ring(grading: Grading, coefficients: Sequence[RationalFunction]) -> list[nmod_mat]:
+    """For each column, the matrix of multiplication by z_j e_(a_j) on the functions on the critical points.
+
+    The prime, the directions and the exponents are random.
+    """
+    relations = ModularRelations(grading, coefficients, twisted=False)
+    _, products = _multiplication_table(relations, Region(grading, [0]))
+    return [dense(rows, relations.prime, list(products)) * z for rows, z in zip(zip(*products.values()), relations.z)]
+
+
 def _multiplication_table(relations: ModularRelations, region: Region) -> tuple[Echelon, Products]:
     """Raise the degree until the standard keys are closed under multiplication by the columns, and certified."""
     learner = relations.learner(region)

@@ -41,9 +41,9 @@ def shells(cayley: Cayley, points: Collection[Point]) -> Iterator[tuple[Fraction
     outer = [tuple(-entry * (scale // normal[0]) for entry in normal[1:]) for normal in normals if normal[0]]
     # An inequality (a, b, *f) says that a + b * t + f . q >= 0, for the exponents q of a gauge up to t.
     inequalities = [(1, 0, *origin), (0, 1, *origin)]
+    inequalities += [(0, 0, *unit_vectors(cayley.dimension)[i]) for i in cayley.affine]
     for height, *f in normals:
-        is_affine = not any(entry for i, entry in enumerate(f) if i not in cayley.affine)
-        lowest = 0 if is_affine else min(0, -dot(f, ones), *(dot(f, q) for q in points))
+        lowest = min(0, -dot(f, ones), *(dot(f, q) for q in points))
         inequalities.append((dot(f, ones), height, *f) if height else (-lowest, 0, *f))
     rays = facets(inequalities)
     projections = [facets(project(rays, range(i + 3))) for i in range(cayley.dimension)]
