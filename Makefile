@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 
 # The tests marked "tools" run other programs, which .ci/install-tools installs. CI never leaves them out.
-MISSING := $(strip $(foreach program,gcc gfortran Singular M2 julia,\
+MISSING := $(strip $(foreach program,gcc gfortran Singular M2 form julia,\
 	$(if $(shell PATH="$$PATH:.tools/julia/bin" command -v $(program)),,$(program))))
 SELECT := $(if $(CI),,$(if $(MISSING),-m "not tools"))
 
