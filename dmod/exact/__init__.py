@@ -12,7 +12,7 @@ SymPy's Expr and Symbol are imported under TYPE_CHECKING, as SymPy loads slowly.
 """
 
 from dmod.exact._matrices import MAX_REPR_TERMS, MatricesByName, RationalMatrix, suits_latex
-from dmod.exact._replay import evaluate, race_replay
+from dmod.exact._replay import evaluate, poles_of, race_replay
 from dmod.exact._substitution import Substitution, vanishing_factor
 from dmod.exact.field import (
     Factor,
@@ -98,6 +98,7 @@ __all__ = [
     "natural_order",
     "on_segment",
     "parse",
+    "poles_of",
     "polynomial_size",
     "rational_number",
     "rational_to_sympy",

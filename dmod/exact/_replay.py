@@ -18,7 +18,7 @@ from flint import fmpq
 
 from dmod.errors import LimitError, ZeroPivotError
 from dmod.exact import _tuning as tuning
-from dmod.exact.field import RationalFunction
+from dmod.exact.field import Factor, RationalFunction
 from dmod.exact.tracing import Program
 from dmod.runtime import Progress, Route, Turn, Withdrawal, race, settings
 
@@ -57,6 +57,19 @@ def evaluate(
         raise LimitError(str(reason)) from None
 
 
+def poles_of(program: Program) -> list[Factor]:
+    """Return the irreducible factors of the outputs' denominators, in order. Sampling needs no numerator for these.
+
+    Raises:
+        LimitError: They are too large.
+    """
+    try:
+        outputs = _Race(program, (0,), only_poles=True).run(1.0) if program.field.names else []
+    except Withdrawal as reason:
+        raise LimitError(str(reason)) from None
+    return sorted({factor for output in outputs for factor in output.poles}, key=lambda factor: factor.key)
+
+
 def race_replay(program: Program, groups: Sequence[int] = (0,)) -> list[RationalFunction]:
     """Return the outputs by the quicker method, as one route of an outer race: if both withdraw, so does this.
 
@@ -89,7 +102,8 @@ def _reciprocal(pivot: Scalar) -> Scalar:
 class _Race:
     """The two routes, each of which keeps its state between turns. The last to withdraw returns None instead."""
 
-    def __init__(self, program: Program, groups: Sequence[int]) -> None:
+    def __init__(self, program: Program, groups: Sequence[int], only_poles: bool = False) -> None:
+        self._only_poles = only_poles
         self._program, self._groups, self._products = program, groups, program.products()
         self._direct = _Direct(program)
         self._refusal: Withdrawal | None = None  # of sampling, whose reason tells users the most
@@ -113,7 +127,7 @@ class _Race:
         from dmod.exact.sampling import ProgramBox, Reconstruction
 
         box = ProgramBox(self._program, True, self._groups)
-        return Reconstruction(self._program.field, box)
+        return Reconstruction(self._program.field, box, only_poles=self._only_poles)
 
     def _directly(self, turn: Turn) -> list[RationalFunction] | None:
         try:

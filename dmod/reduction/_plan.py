@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 from flint import nmod_mat
 
 from dmod.errors import require
-from dmod.exact import RationalFunction, RationalMatrix, evaluate
+from dmod.exact import Factor, RationalFunction, RationalMatrix, evaluate, poles_of
 from dmod.exact.linear import Matrix
 from dmod.exact.modular import RandomPoint
 from dmod.exact.tracing import Node, Program, Tracer
@@ -83,6 +83,10 @@ class Plan:
                 for row, a in zip(rows, self._left)
             ]
         )
+
+    def poles(self) -> list[Factor]:
+        """The irreducible factors of the entries' denominators."""
+        return poles_of(self.program)
 
     def checked(self, rows: Matrix) -> Matrix:
         """Return the rows, from whatever method, once they are seen to have the expected value."""

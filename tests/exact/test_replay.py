@@ -3,9 +3,9 @@
 import pytest
 
 from dmod import LimitError, options
-from dmod.exact import _replay, _tuning, evaluate
+from dmod.exact import _replay, _tuning, evaluate, poles_of
 from dmod.exact.input._scope import read_all
-from dmod.exact.sampling import Reconstruction, _grid
+from dmod.exact.sampling import Reconstruction, _search
 from dmod.exact.tracing import Program
 from dmod.runtime import forced
 
@@ -39,7 +39,7 @@ def test_sampling_takes_over_from_swollen_values(case, monkeypatch):
 
 
 def test_direct_arithmetic_takes_over_from_a_large_grid(case, monkeypatch, tmp_path):
-    monkeypatch.setattr(_grid, "MAX_GRID", 10)
+    monkeypatch.setattr(_search, "MAX_GRID", 10)
     monkeypatch.setattr(_tuning, "FEW_PRODUCTS", 0)
     with options(checkpoint=tmp_path):  # Then sampling goes first.
         assert evaluate(case[0]) == case[1]
@@ -47,7 +47,7 @@ def test_direct_arithmetic_takes_over_from_a_large_grid(case, monkeypatch, tmp_p
 
 @pytest.mark.parametrize("sampling_first", [False, True])
 def test_a_result_too_large_for_both_is_a_limit_error(case, sampling_first, monkeypatch, tmp_path):
-    monkeypatch.setattr(_grid, "MAX_GRID", 10)
+    monkeypatch.setattr(_search, "MAX_GRID", 10)
     monkeypatch.setattr(_replay, "MAX_DIRECT_TERMS", 10)
     monkeypatch.setattr(_tuning, "FEW_PRODUCTS", 0)
     for method in ("auto", "sampling"):
@@ -58,3 +58,11 @@ def test_a_result_too_large_for_both_is_a_limit_error(case, sampling_first, monk
 def test_direct_arithmetic_stops_after_its_seconds(case):
     with pytest.raises(LimitError, match="direct arithmetic"):
         evaluate(case[0], "direct", seconds=-1)
+
+
+@pytest.mark.parametrize("route", ["direct", "sampling"])
+def test_the_poles_of_the_outputs(route):
+    field, values = read_all(["(x + y)^3/x/(x*y - z^2)", "1/(y - 2*z)^2/x", "x + z"])
+    with forced(replay=route):
+        factors = poles_of(Program.of(field, values))
+    assert [str(field.polynomial(factor.polynomial)) for factor in factors] == ["x", "y - 2*z", "x*y - z**2"]

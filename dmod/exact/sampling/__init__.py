@@ -2,11 +2,14 @@
 
 1. One random line gives each output's degrees, and its denominator as a polynomial on that line (_survey, _lines).
 2. The irreducible factors of the denominators are found (_denominators).
-3. With those cleared, the numerators' monomials are found, on a grid that grows only where it must (_grid).
-4. The numerators are interpolated on it modulo one prime after another (_polynomials), until they lift to Q (_lifting,
-   _building). A lift is accepted only if it agrees with a _witness: the value at a fresh prime and point.
+3. With those cleared, the numerators' monomials are found, on a grid that grows only where it must (_search).
+4. The numerators are interpolated on that _grid modulo one prime after another (_polynomials, _chunks), until they lift
+   to Q (_lifting, _building). A lift is accepted only if it agrees with a _witness, at a fresh prime and point.
 
-_reconstruct joins the stages. They see a black box (_boxes, _tape) through a _sampler, which draws the primes and
+_reconstruct joins the stages, after homogeneity has dropped what variables it can (_scales). _numbers serves a program
+without variables.
+
+The stages see a black box (_boxes, _tape) through a _sampler, which draws the primes and
 points, and hands work to workers and checkpoints. This package imports NumPy, so it is imported lazily.
 """
 

@@ -11,9 +11,12 @@ import numpy as np
 
 from dmod.exact.field import Factor, Field, Poles, RationalFunction
 from dmod.exact.sampling._arithmetic import PRIME_BITS, Array, multiply, weighted_sums
+from dmod.exact.sampling._kernels import WIDTH
+from dmod.exact.sampling._scales import Scales
 from dmod.exact.sampling._tape import Tape
 from dmod.exact.sampling._tuning import VALUE_COST, VALUES_IN_CACHE
 from dmod.exact.tracing import Node, Program, Steps
+from dmod.runtime.workers import Shared
 
 
 class BlackBox(ABC):
@@ -22,10 +25,12 @@ class BlackBox(ABC):
     Attributes:
         size: The number of outputs.
         cost: The multiplications for one point.
+        lanes: The number of points that take no longer than one.
     """
 
     size: int
     cost: float
+    lanes = 1
 
     @abstractmethod
     def __call__(self, points: Array, prime: int) -> Array:
@@ -38,6 +43,10 @@ class BlackBox(ABC):
     def times(self, other: ProgramBox) -> BlackBox:
         """Return the box of the products of two boxes' outputs, one by one."""
         return _Product(self, other)
+
+    def mixed(self, weights: Array, starts: Sequence[int]) -> BlackBox:
+        """Return the box of one linear combination for each run of the outputs. The runs begin at ``starts``."""
+        return _Mixture(self, weights, starts)
 
 
 class Problem(BlackBox):
@@ -58,6 +67,10 @@ class Problem(BlackBox):
     def fingerprint(self) -> str:
         """Return a text that determines the outputs. It names checkpoints, and seeds the primes and points."""
 
+    def without_scales(self, field: Field) -> tuple[Problem, Scales, Array]:
+        """Return the problem without the variables that homogeneity can restore, and weights[output, scaling]."""
+        return self, Scales(field), np.zeros((self.size, 0), dtype=np.int64)
+
 
 class ProgramBox(Problem):
     """The outputs of a Program.
@@ -66,28 +79,36 @@ class ProgramBox(Problem):
     runs in NumPy, so that small problems never wait for them.
     """
 
-    is_portable = True
+    is_portable, lanes = True, WIDTH
 
     def __init__(self, program: Program, compiled: bool = False, groups: Sequence[int] = (0,)) -> None:
-        self._tape = Tape.of(program, compiled)
-        self.size, self.cost, self.groups = len(program.outputs), self._tape.cost, groups
+        self._take(Shared.of(Tape.of(program, compiled)), len(program.outputs), groups)
+
+    def _take(self, tape: Shared[Tape], size: int, groups: Sequence[int] = (0,)) -> ProgramBox:
+        """A worker is sent the first tape once, and derives the others from it."""
+        self._tape, self.size, self.cost, self.groups = tape, size, tape.value.cost, groups
+        return self
 
     def __call__(self, points: Array, prime: int) -> Array:
-        return self._tape(points, prime)
+        return self._tape.value(points, prime)
 
     def fingerprint(self) -> str:
-        return self._tape.fingerprint()
+        return self._tape.value.fingerprint()
 
     def selected(self, outputs: Sequence[int]) -> ProgramBox:
-        return self._with(self._tape.selected(outputs), len(outputs))
+        if list(outputs) == list(range(self.size)):
+            return self
+        return copy.copy(self)._take(Shared(Tape.selected, self._tape, np.array(outputs, dtype=np.int32)), len(outputs))
 
     def times(self, other: ProgramBox) -> ProgramBox:
-        return self._with(self._tape.times(other._tape), self.size)
+        return copy.copy(self)._take(Shared(Tape.times, self._tape, other._tape), self.size)
 
-    def _with(self, tape: Tape, size: int) -> ProgramBox:
-        box = copy.copy(self)
-        box._tape, box.size, box.cost, box.groups = tape, size, tape.cost, (0,)
-        return box
+    def mixed(self, weights: Array, starts: Sequence[int]) -> ProgramBox:
+        return copy.copy(self)._take(Shared(Tape.mixed, self._tape, weights, starts), len(starts))
+
+    def without_scales(self, field: Field) -> tuple[Problem, Scales, Array]:
+        tape, scales, weights = self._tape.value.without_scales(field)
+        return copy.copy(self)._take(Shared.of(tape), self.size, self.groups), scales, weights
 
 
 class _Selected(BlackBox):
@@ -99,9 +120,7 @@ class _Selected(BlackBox):
         return self._box(points, prime)[self._outputs]
 
 
-class Mixture(BlackBox):
-    """One linear combination for each run of a box's outputs. The runs begin at ``starts``."""
-
+class _Mixture(BlackBox):
     def __init__(self, box: BlackBox, weights: Array, starts: Sequence[int]) -> None:
         self._box, self._weights, self._starts = box, weights, starts
         self.size, self.cost = len(starts), box.cost + VALUE_COST * box.size
@@ -109,11 +128,8 @@ class Mixture(BlackBox):
     def __call__(self, points: Array, prime: int) -> Array:
         batch = 64 * max(1, VALUES_IN_CACHE // (64 * self._box.size))  # The kernel takes 64 points at once.
         blocks = (points[:, first : first + batch] for first in range(0, points.shape[1], batch))
-        return np.hstack([self.mix(self._box(block, prime), prime) for block in blocks])
-
-    def mix(self, values: Array, prime: int) -> Array:
-        """Return the combinations of values that the inner box gave."""
-        return weighted_sums(values, self._weights, self._starts, prime)
+        sums = (weighted_sums(self._box(block, prime), self._weights, self._starts, prime) for block in blocks)
+        return np.hstack(list(sums))
 
 
 class _Product(BlackBox):

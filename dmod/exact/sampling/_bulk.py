@@ -2,8 +2,17 @@
 
 from __future__ import annotations
 
-from dmod.exact.sampling._kernels import FloatMatrix, Floats, IntegerMatrix, Integers, _reduced, _times
-from dmod.runtime.kernels import kernel, wide_multiply_add
+from typing import Annotated
+
+import numpy as np
+
+from dmod.exact.sampling._kernels import FloatMatrix, Floats, Indices, IntegerMatrix, Integers, _reduced, _times
+from dmod.runtime.kernels import Array, kernel, wide_multiply_add
+
+Flags = Annotated[np.ndarray, Array("uint8", 2)]
+Tables = Annotated[np.ndarray, Array("float64", 3)]
+_IndexMatrix = Annotated[np.ndarray, Array("int32", 2)]
+Links = tuple[_IndexMatrix, _IndexMatrix, _IndexMatrix]  # a growing grid's exponents, and the points below and above
 
 
 @kernel()
@@ -79,18 +88,96 @@ def scale(residues: Integers, factor: int, modulus: int, products: Integers, sum
 
 
 @kernel()
-def pack(digits: IntegerMatrix, chosen: Integers, weights: IntegerMatrix, words: IntegerMatrix) -> None:
-    """Write the one integer n_0 + n_1 B + n_2 B**2 + .. in two's complement, where B is the size of a row of words.
+def pack(digits: IntegerMatrix, chosen: Indices, ends: Integers, weights: IntegerMatrix, words: IntegerMatrix) -> None:
+    """Write n_0 + n_1 B + n_2 B**2 + .. in two's complement, for each run between ``ends``. B is a row of words.
 
     n_j is the sum over i of digits[i, chosen[j]] * weights[i], and each weight is a row of words too, modulo B.
     The digits are below 2**50, so the products for one word add up within 128 bits.
     """
-    borrow, width = 0, words.shape[1]
-    for j in range(len(chosen)):
-        column, carry = chosen[j], 0
-        for w in range(width):
-            high, low = wide_multiply_add(borrow, 1, 0, carry)
-            for i in range(len(digits)):
-                high, low = wide_multiply_add(digits[i, column], weights[i, w], high, low)
-            carry, words[j, w] = high, low
-        borrow = words[j, width - 1] >> 63
+    width = words.shape[1]
+    for run in range(len(ends) - 1):
+        borrow = 0
+        for j in range(ends[run], ends[run + 1]):
+            column, carry = chosen[j], 0
+            for w in range(width):
+                high, low = wide_multiply_add(borrow, 1, 0, carry)
+                for i in range(len(digits)):
+                    high, low = wide_multiply_add(digits[i, column], weights[i, w], high, low)
+                carry, words[j, w] = high, low
+            borrow = words[j, width - 1] >> 63
+
+
+@kernel()
+def gather(
+    work: FloatMatrix, sizes: Integers, prime: int, flags: Flags, residues: IntegerMatrix, counts: Integers
+) -> None:
+    """For each column i of ``work``, flag its non-zero entries among the first sizes[i], and list their residues."""
+    for point in range(len(work)):
+        for i in range(len(sizes)):
+            value = int(work[point, i])
+            is_term = value != 0 and point < sizes[i]
+            flags[i, point], residues[i, counts[i]] = is_term, value + (value >> 63 & prime)
+            counts[i] += is_term
+
+
+@kernel()
+def weigh(starts: Integers, operands: Indices, weights: IntegerMatrix, excess: Integers) -> None:
+    """Fill weights[node, scaling] from those of the inputs. Stop at a sum of unlike terms, and write how unlike."""
+    for node in range(len(weights)):
+        start, stop = starts[node], starts[node + 1]
+        for k in range(len(excess) if stop > start else 0):
+            first = weights[operands[start], k]
+            weights[node, k] = -first if stop == start + 1 else first + weights[operands[start + 1], k]
+        for at in range(start + 2, stop, 2):
+            differs = False
+            for k in range(len(excess)):
+                excess[k] = weights[operands[at], k] + weights[operands[at + 1], k] - weights[node, k]
+                differs |= excess[k] != 0
+            if differs:
+                return
+
+
+@kernel()
+def list_successors(links: Links, first: int, size: int) -> int:
+    """Count the exponents whose predecessors all lie in the last level of a grid, from ``first`` to ``size``.
+
+    They are written after it, as far as there is room. Each comes from raising the last variable that it holds.
+    """
+    exponents, below, above = links
+    variables, new = exponents.shape[1], size
+    for point in range(first, size):
+        for axis in range(variables - 1, -1, -1):
+            is_whole = True
+            for i in range(axis):
+                is_whole &= below[point, i] < 0 or above[below[point, i], axis] >= 0
+            for i in range(variables if is_whole and new < len(exponents) else 0):
+                exponents[new, i], above[new, i] = exponents[point, i] + (i == axis), -1
+                below[new, i] = point if i == axis else -1 if below[point, i] < 0 else above[below[point, i], axis]
+            new += is_whole
+            if exponents[point, axis]:
+                break
+    return new - size
+
+
+@kernel()
+def keep_successors(
+    links: Links, stages: FloatMatrix, values: Integers, tables: Tables, size: int, modulus: int
+) -> int:
+    """Add the listed exponents to the grid, if their divided differences are not zero. Return its new size."""
+    exponents, below, above = links
+    prime, reciprocal, first = float(modulus), 1.0 / modulus, size
+    for j in range(len(values)):
+        value = float(values[j])
+        for i in range(len(tables)):
+            top, other, stages[size, i] = exponents[first + j, i], below[first + j, i], value
+            value = _times(value, tables[i, top, top], prime, reciprocal)
+            for lower in range(top - 1, -1, -1):
+                term = _times(stages[other, i], tables[i, top, lower], prime, reciprocal)
+                value, other = _reduced(value + term, prime, reciprocal), below[other, i]
+        if value != 0.0:
+            for i in range(exponents.shape[1]):
+                exponents[size, i], below[size, i] = exponents[first + j, i], below[first + j, i]
+                if below[size, i] >= 0:
+                    above[below[size, i], i] = size
+            size += 1
+    return size

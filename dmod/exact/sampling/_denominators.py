@@ -28,13 +28,10 @@ from dmod.runtime import check_time
 Reconstruct = Callable[[Sampler, BlackBox], list[RationalFunction]]
 
 
-def find_poles(
-    sampler: Sampler, box: BlackBox, survey: Survey, known: list[Factor], reconstruct: Reconstruct
-) -> list[Poles]:
+def find_poles(sampler: Sampler, box: BlackBox, survey: Survey, reconstruct: Reconstruct) -> list[Poles]:
     """Return each output's denominator in factors.
 
-    ``known`` holds the factors that an interrupted run has found, and gains the new ones. ``reconstruct`` is the whole
-    method, which this stage calls on functions of one variable fewer.
+    ``reconstruct`` is the whole method, which this stage calls on functions of one variable fewer.
     """
     rests = list(survey.denominators)
     poles: list[Poles] = [{} for _ in rests]
@@ -48,18 +45,14 @@ def find_poles(
                 rest = rests[kind] = division[0]
                 poles[kind][factor] = poles[kind].get(factor, 0) + 1
 
-    if not known and len(rests) > 1:
-        known += _linear_factors(sampler, box, survey)
-    for factor in known:
+    for factor in sampler.once(_linear_factors, box, survey) if len(rests) > 1 else ():
         divide_out(factor)
     while kinds := _next_kinds(rests, lambda kind: survey.degrees[simplest.get(kind, 0)]):
         shapes = [Shape(survey.degrees[simplest[kind]], rests[kind].degree()) for kind in kinds]
         degrees = [_square_free(rests[kind]).degree() for kind in kinds]
         rest_box = cleared(box.selected([simplest[kind] for kind in kinds]), sampler.field, [poles[k] for k in kinds])
-        for product in _square_free_denominators(sampler, rest_box, shapes, degrees, reconstruct):
-            for factor in sampler.field.factorise(product.numerator)[1]:
-                known.append(factor)
-                divide_out(factor)
+        for factor in sampler.once(_other_factors, rest_box, shapes, degrees, reconstruct):
+            divide_out(factor)
         if rests[kinds[0]].degree() == shapes[0].bottom:
             raise UnluckyError("a denominator's factors do not divide it")
     return [poles[kind] for kind in survey.kinds]
@@ -136,12 +129,12 @@ def _covering_groups(survey: Survey) -> Iterator[int]:
             yield group
 
 
-def _square_free_denominators(
+def _other_factors(
     sampler: Sampler, box: BlackBox, shapes: list[Shape], degrees: list[int], reconstruct: Reconstruct
-) -> Iterator[RationalFunction]:
-    """Yield, for each output, the product of the factors of its denominator that hold one chosen variable x.
+) -> list[Factor]:
+    """Return the factors of the outputs' denominators that hold one chosen variable x.
 
-    ``degrees`` are the total degrees of the products of all the factors. On a line along the axis of x, the product is
+    ``degrees`` are the total degrees of the square-free denominators. On a line along the axis of x, each of those is
     a monic polynomial in x. Its coefficients are rational functions of the other variables, and are reconstructed.
     """
     field, prime, base = sampler.field, sampler.prime(), sampler.vector()
@@ -162,8 +155,11 @@ def _square_free_denominators(
     else:
         coefficients = iter(reconstruct(sampler.over(others), inner))
     x = field.generator(field.names[axis])
+    factors: Poles = {}
     for length in lengths:
-        yield field.sum([next(coefficients).to_field(field) * x**power for power in range(length + 1)])
+        product = field.sum([next(coefficients).to_field(field) * x**power for power in range(length + 1)])
+        factors |= field.factorise(product.numerator)[1]
+    return list(factors)
 
 
 class _Coefficients(BlackBox):
@@ -180,7 +176,7 @@ class _Coefficients(BlackBox):
 
     def __call__(self, points: Array, prime: int) -> Array:
         bases = np.insert(points, self._axis, self._start, axis=0)
-        batch = max(1, VALUES_A_TASK // (self._count * (self._box.size + len(bases))) // 16)
+        batch = max(1, VALUES_A_TASK // (self._count * (self._box.size + len(bases))) // 4)
         return np.hstack([self._on_lines(bases[:, i : i + batch], prime) for i in range(0, bases.shape[1], batch)])
 
     def _on_lines(self, bases: Array, prime: int) -> Array:

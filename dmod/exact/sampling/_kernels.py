@@ -20,6 +20,7 @@ from dmod.runtime.kernels import Array, Vector, fma, helper, kernel, nearest, no
 WIDTH = 16  # residues in a vector: the lanes that a tape takes at once, or the outputs that a sweep does
 _ROW = Vector("float64", WIDTH)
 Row = Annotated[Any, _ROW]
+_LARGE, _TERMS = 3.0 * 2**101, 7  # So many products, each below 2**98, leave the exponent of that number as it is.
 _load, _splat, _load_words = _ROW.load, _ROW.splat, Vector("int64", WIDTH).load
 
 
@@ -44,6 +45,11 @@ def _reduced(a: float, prime: float, reciprocal: float) -> float:
 
 
 @helper(inline=True)
+def _centred(residue: int, prime: int) -> int:
+    return residue - prime if 2 * residue > prime else residue
+
+
+@helper(inline=True)
 def _product(a: Row, b: Row, negative: Row, inverse: Row) -> Row:
     """``_times`` on vectors, given minus the prime and its reciprocal."""
     high = a * b
@@ -53,6 +59,23 @@ def _product(a: Row, b: Row, negative: Row, inverse: Row) -> Row:
 @helper(inline=True)
 def _remainder(a: Row, negative: Row, inverse: Row) -> Row:
     return fma(nearest(a * inverse), negative, a)
+
+
+@helper(inline=True)
+def _plus_products(
+    low: Row, registers: FloatMatrix, operands: _Places, parts: int, part: int, negative: Row, inverse: Row
+) -> Row:
+    """Add the products of up to _TERMS pairs of registers. These and the result are at most half of the prime in size.
+
+    The products are added to a large number, which rounds each to a multiple of 2**50. What it rounds off is found
+    exactly, and goes to ``low``. So only the whole sum is reduced.
+    """
+    high = _splat(_LARGE)
+    for i in range(min(len(operands) >> 1, _TERMS)):
+        a, b = _load(registers, operands[2 * i] * parts + part), _load(registers, operands[2 * i + 1] * parts + part)
+        raised = fma(a, b, high)
+        low, high = low + fma(a, b, high - raised), raised
+    return _remainder(_remainder(high - _LARGE, negative, inverse) + low, negative, inverse)
 
 
 @helper()
@@ -75,11 +98,8 @@ def _invert(registers: FloatMatrix, source: int, target: int, moduli: Integers, 
     if nonzero(to_integers(_product(power, whole, negative, inverse) - 1.0)):
         return False
     for part in range(parts - 1, -1, -1):
-        store(
-            registers,
-            target * parts + part,
-            _product(_load(registers, target * parts + part), power, negative, inverse),
-        )
+        found = _product(_load(registers, target * parts + part), power, negative, inverse)
+        store(registers, target * parts + part, _remainder(found, negative, inverse))
         power = _product(power, _load(registers, source * parts + part), negative, inverse)
     return True
 
@@ -104,26 +124,20 @@ def run_tape(
     parts = lanes // WIDTH
     for i in range(len(constants)):
         for lane in range(lanes):
-            registers[variables + i, lane] = constants[i]
+            registers[variables + i, lane] = _centred(constants[i], moduli[lane & WIDTH - 1])
     for first in range(0, count, lanes):
         for i in range(variables):
             for lane in range(lanes):
-                registers[i, lane] = points[i, min(first + lane, count - 1)]
+                registers[i, lane] = _centred(points[i, min(first + lane, count - 1)], moduli[lane & WIDTH - 1])
         for node in range(len(targets)):
             target, start, stop = targets[node], starts[node], starts[node + 1]
             if stop == start + 1 and not _invert(registers, operands[start], target, moduli, negative, inverse):
                 return False
             for part in range(parts if stop > start + 1 else 0):
                 total = _splat(0.0)
-                for at in range(start, stop, 2):
-                    a, b = (
-                        _load(registers, operands[at] * parts + part),
-                        _load(registers, operands[at + 1] * parts + part),
-                    )
-                    total = total + _product(a, b, negative, inverse)
-                    if (at - start) & 14 == 14:  # Eight remainders add up exactly.
-                        total = _remainder(total, negative, inverse)
-                store(registers, target * parts + part, _remainder(total, negative, inverse))
+                for at in range(start, stop, 2 * _TERMS):
+                    total = _plus_products(total, registers, operands[at:stop], parts, part, negative, inverse)
+                store(registers, target * parts + part, total)
         for i in range(len(outputs)):
             source, row = registers[outputs[i]], values[i, first:]
             for lane in range(min(lanes, count - first)):

@@ -59,6 +59,16 @@ def _one_by_one(residues: Array, primes: Sequence[int], factor: int = 1) -> list
     return rationals_from_residues((units * factor @ residues.astype(object)).tolist(), modulus)
 
 
+def _probes(count: int) -> Array:
+    return np.arange(count - 1, -1, -max(1, count // PROBED_TERMS))
+
+
+def seems_liftable(residues: Sequence[Array], primes: Sequence[int]) -> bool:
+    """Tell whether the primes suffice for a few of the numbers. If not, ``lift`` would fail."""
+    probes = _probes(len(residues[0]))
+    return _one_by_one(np.array([row[probes] for row in residues]), primes) is not None
+
+
 def lift(residues: Sequence[Array], primes: Sequence[int]) -> Lifted | None:
     """Return the rational numbers with residues[prime][number], or None if more primes are needed.
 
@@ -69,7 +79,7 @@ def lift(residues: Sequence[Array], primes: Sequence[int]) -> Lifted | None:
     """
     (modulus, cofactors, inverses, _), count = _basis(tuple(primes)), len(residues[0])
     digits, sums = np.empty((len(primes) + 1, count), dtype=np.int64), np.empty(count)
-    probes, denominator = np.arange(count)[:: -max(1, count // PROBED_TERMS)], 0
+    probes, denominator = _probes(count), 0
     while True:
         found = _one_by_one(np.array([row[probes] for row in residues]), primes, denominator or 1)
         if found is None or ((wider := lcm(*(int(number.q) for number in found))) == 1 and denominator):

@@ -46,7 +46,7 @@ def vanishing_factor(field: Field, box: Problem, output: int, point: Sequence[fm
 
     def search(turn: Turn) -> Poles:
         sampler = Sampler(field, box, turn=turn, local=True)
-        return find_poles(sampler, single, Survey(sampler, single), [], functions)[0]
+        return find_poles(sampler, single, Survey(sampler, single), functions)[0]
 
     routes: list[Route[Poles]] = [Route("search", search), Route("none", lambda _: {})]
     poles = race("pole", routes, _NAMING_SECONDS)

@@ -6,11 +6,13 @@ import math
 from collections.abc import Sequence
 
 from dmod.errors import DmodError, LimitError, UnluckyError
-from dmod.exact.field import Factor, Field, RationalFunction
+from dmod.exact.field import Field, Poles, RationalFunction
+from dmod.exact.sampling._arithmetic import Array
 from dmod.exact.sampling._boxes import BlackBox, Problem, cleared
 from dmod.exact.sampling._denominators import find_poles
 from dmod.exact.sampling._polynomials import interpolate
-from dmod.exact.sampling._sampler import Sampler
+from dmod.exact.sampling._sampler import Memory, Sampler
+from dmod.exact.sampling._scales import Scales
 from dmod.exact.sampling._survey import Survey
 from dmod.runtime import Turn, Withdrawal
 
@@ -34,36 +36,49 @@ def reconstruct(field: Field, box: Problem) -> list[RationalFunction]:
 class Reconstruction:
     """``reconstruct`` as a route in a race. It withdraws from outputs that are too large, or of too high a degree."""
 
-    def __init__(self, field: Field, box: Problem, max_degree: float = math.inf) -> None:
-        self._field, self._box, self._max_degree = field, box, max_degree
-        self._factors: list[Factor] = []
+    def __init__(self, field: Field, box: Problem, max_degree: float = math.inf, only_poles: bool = False) -> None:
+        """With ``only_poles``, each numerator is left as 1."""
+        self._max_degree = max_degree
+        self._weights: Array | None
+        self._box, self._scales, self._weights = (box, Scales(field), None) if only_poles else box.without_scales(field)
+        self._attempt = 0
+        self._memory: Memory = {}
 
     def run(self, turn: Turn) -> list[RationalFunction]:
-        """Start anew, but for the factors of denominators that earlier turns found.
+        """Go on from where the last turn ended.
 
         The turn can end while the size of the result is unknown. Once the grid is there, the run is nearly always
         worth finishing.
         """
-        for attempt in range(_ATTEMPTS):
+        while self._attempt < _ATTEMPTS:
             try:
-                with Sampler(self._field, self._box, attempt, turn) as sampler:
-                    return functions(sampler, self._box, self._box.groups, self._factors, self._max_degree)
+                with Sampler(self._scales.rest, self._box, self._attempt, turn, memory=self._memory) as sampler:
+                    return self._outputs(sampler)
             except UnluckyError:
-                self._factors.clear()
+                self._attempt, self._memory = self._attempt + 1, {}
         raise DmodError(f"internal error: {_ATTEMPTS} reconstructions failed their check; please report this input")
 
+    def _outputs(self, sampler: Sampler) -> list[RationalFunction]:
+        box, field = self._box, sampler.field
+        degrees, poles = _denominators(sampler, box, box.groups, self._max_degree)
+        if self._weights is None:
+            return [RationalFunction(field, field.one.numerator, bottom) for bottom in poles]
+        tops = interpolate(sampler, cleared(box, field, poles), degrees, self._scales)
+        return self._scales.fractions(tops, poles, self._weights)
 
-def functions(
-    sampler: Sampler,
-    box: BlackBox,
-    groups: Sequence[int] = (0,),
-    factors: list[Factor] | None = None,
-    max_degree: float = math.inf,
-) -> list[RationalFunction]:
+
+def functions(sampler: Sampler, box: BlackBox) -> list[RationalFunction]:
     """Return the outputs in lowest terms, in one attempt."""
-    if not box.size:
-        return []
-    survey = Survey(sampler, box, groups, max_degree)
-    poles = find_poles(sampler, box, survey, [] if factors is None else factors, functions)
-    tops = interpolate(sampler, cleared(box, sampler.field, poles), survey.degrees)
+    degrees, poles = _denominators(sampler, box, (0,), math.inf)
+    tops = interpolate(sampler, cleared(box, sampler.field, poles), degrees)
     return [RationalFunction(sampler.field, top, bottom) for top, bottom in zip(tops, poles)]
+
+
+def _denominators(
+    sampler: Sampler, box: BlackBox, groups: Sequence[int], max_degree: float
+) -> tuple[list[int], list[Poles]]:
+    """Return the degree of each output's numerator, and its denominator."""
+    if not box.size:
+        return [], []
+    survey = sampler.once(Survey, box, groups, max_degree)
+    return survey.degrees, sampler.once(find_poles, box, survey, functions)

@@ -13,7 +13,7 @@ import numpy as np
 from flint import nmod_poly
 
 from dmod.exact.field import Polynomial
-from dmod.exact.sampling._arithmetic import Array
+from dmod.exact.sampling._arithmetic import Array, weighted_sums
 from dmod.exact.sampling._boxes import BlackBox
 from dmod.exact.sampling._lines import measure_all, numerators, on_line
 from dmod.exact.sampling._sampler import Sampler, too_large
@@ -41,14 +41,14 @@ class Survey:
     ) -> None:
         prime = self._prime = sampler.prime()
         self._base, self._direction = sampler.vector(), sampler.vector()
-        mixture = sampler.mixture(box, starts)
+        weights = np.array(sampler.residues(box.size), dtype=np.int64)
         blocks: list[Array] = []
 
         def evaluate(points: Array) -> Array:
             if blocks and points.shape[1] > max_degree:
                 raise too_large(f"it has a degree above {max_degree}")
             blocks.append(sampler.evaluate(box, points, prime))
-            return mixture.mix(blocks[-1], prime)
+            return weighted_sums(blocks[-1], weights, starts, prime)
 
         self.groups = [range(start, stop) for start, stop in zip(starts, [*starts[1:], box.size])]
         self.combined = measure_all(evaluate, self._base, self._direction, prime, _FIRST_POINTS)

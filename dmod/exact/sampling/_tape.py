@@ -5,15 +5,17 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from flint import fmpq
 
 from dmod.errors import UnluckyError
-from dmod.exact.field import Factor, Polynomial, RationalFunction
+from dmod.exact.field import Factor, Field, Polynomial, RationalFunction
 from dmod.exact.sampling import _tuning as tuning
 from dmod.exact.sampling._arithmetic import SUMMABLE, Array, invert, multiply
 from dmod.exact.sampling._kernels import WIDTH, run_tape
+from dmod.exact.sampling._scales import Scales, find_scales
 from dmod.exact.tracing import Node, Program, RegisterCode, Steps, register_code
 from dmod.runtime import check_time, require_memory
 
@@ -34,7 +36,9 @@ class Tape:
         self._steps, self._variables, self._constants = writer.steps, writer.variables, list(writer.constants)
         self._outputs, self._compiled = outputs, writer.compiled
         self._inverses = int(np.count_nonzero(np.diff(self._steps.starts) == 1))
-        self.cost = len(self._steps.operands) // 2 + len(outputs) + tuning.INVERSE_COST * self._inverses
+        self.cost = (
+            len(self._steps.operands) // 2 + tuning.VALUE_COST * len(outputs) + tuning.INVERSE_COST * self._inverses
+        )
         self._residues: tuple[int, Array] = 0, np.zeros(0, dtype=np.int64)  # the constants modulo the last prime
 
     @staticmethod
@@ -44,9 +48,7 @@ class Tape:
 
     def selected(self, outputs: Sequence[int]) -> Tape:
         """Return the tape of some outputs, without the steps and constants that only the others need."""
-        if (wanted := [self._outputs[i] for i in outputs]) == self._outputs:
-            return self
-        writer = _Writer(self._variables, self._compiled)
+        writer, wanted = _Writer(self._variables, self._compiled), [self._outputs[i] for i in outputs]
         return Tape(writer, writer.steps.include(self._steps, wanted, writer.leaf))
 
     def times(self, other: Tape) -> Tape:
@@ -54,6 +56,25 @@ class Tape:
         writer = _Writer(self._variables, self._compiled)
         factors = [writer.steps.include(tape._steps, tape._outputs, writer.leaf) for tape in (self, other)]
         return Tape(writer, [writer.steps.dot([pair]) for pair in zip(*factors)])
+
+    def mixed(self, weights: Array, starts: Sequence[int]) -> Tape:
+        """Return the tape of one linear combination for each run of the outputs. The runs begin at ``starts``."""
+        writer = _Writer(self._variables, self._compiled)
+        outputs = writer.steps.include(self._steps, self._outputs, writer.leaf)
+        pairs = [(writer.leaf((weight, 1)), node) for weight, node in zip(weights.tolist(), outputs)]
+        return Tape(writer, [writer.steps.dot(pairs[a:b]) for a, b in pairwise([*starts, len(pairs)])])
+
+    def without_scales(self, field: Field) -> tuple[Tape, Scales, Array]:
+        """Return the tape with the variables that homogeneity can restore set to 1, and what ``find_scales`` does."""
+        scales, weights = find_scales(field, self._steps, self._outputs)
+        if not scales.dropped:
+            return self, scales, weights
+        writer, places = _Writer(len(scales.kept), self._compiled), {j: i for i, j in enumerate(scales.kept)}
+
+        def read(leaf: Leaf) -> Node:
+            return writer.leaf(places.get(leaf, (1, 1)) if isinstance(leaf, int) else leaf)
+
+        return Tape(writer, writer.steps.include(self._steps, self._outputs, read)), scales, weights
 
     def fingerprint(self) -> str:
         digest = hashlib.sha256(repr([[f"{part:x}" for part in c] for c in self._constants] + [self._outputs]).encode())

@@ -14,14 +14,16 @@ COST_OF_A_CALL = {False: 2e7, True: 5e8}
 # A register holds up to this many vectors, as long as all registers hold no more residues than fit the last cache.
 MAX_VECTORS, REGISTERS_IN_CACHE = 4, 1 << 21
 
-# Larger tasks repay the journey to a worker; smaller ones lose less when a run is killed (workers:double-box).
-TASK_COST, CHECKPOINTED_TASK_COST = 2e8, 2e10
-# Tasks differ in size, and the caller lifts one while the others run (workers:lauricella-fc4).
-TASKS_A_WORKER = 4
-# Primes that run side by side where the outputs share their work. The last ones may be wasted (workers:double-box).
-MAX_PRIMES_TOGETHER = 8
-# Values that one task holds in memory, and values that stay in the processor's cache.
-VALUES_A_TASK, VALUES_IN_CACHE = 1 << 24, 1 << 17
+# Work that repays the journey to a local process, and to an executor such as Dask's (benchmarks/workers.py).
+LOCAL_TASK_COST, REMOTE_TASK_COST = 2e7, 2e8
+# A task takes about a second at most, so that a killed run loses little. Several for each worker even out their speeds.
+LONGEST_TASK_COST, TASKS_A_WORKER = 2e9, 2
+# Estimates: interpolating one value, lifting one term, and selecting some of a tape's outputs, in its sample points.
+INTERPOLATION_COST, LIFTING_COST, SELECTION_POINTS = 100, 500, 100
+# Values that the caller holds for one prime, that one task returns, and that stay in the processor's cache.
+VALUES_IN_MEMORY, VALUES_A_TASK, VALUES_IN_CACHE = 1 << 26, 1 << 22, 1 << 17
+# Values from which some chunks make a task of interpolation or of lifting.
+VALUES_A_BUNDLE = 1 << 18
 
 # Up to this many points, taking every monomial up to the degree is cheaper than searching for the support. Polynomials
 # in two variables are seldom sparse, and the search would evaluate every coefficient of the curve once more.
@@ -35,8 +37,5 @@ OUTPUTS_A_CHUNK, POINTS_A_CHUNK = 256, 1 << 15
 PROBED_TERMS = 16
 # More primes than this are a sign of huge coefficients, which suit direct arithmetic, or of an unlucky choice.
 USUAL_PRIMES = 20
-# Writing coefficients in bulk has a cost for each polynomial, for each point of the grid, and for each degree. It pays
-# from this many terms, this share of the grid, and this many polynomials (restrict_appell_f2_diagonal).
-BULK_TERMS, BULK_DENSITY, BULK_OUTPUTS = 24, 0.06, 24
 # Values in one NumPy operation of a chain, so that the temporaries stay in the nearest caches.
 VALUES_A_STEP = 1 << 14

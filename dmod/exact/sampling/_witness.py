@@ -7,6 +7,7 @@ Schwartz and Zippel).
 from __future__ import annotations
 
 from collections.abc import Sequence
+from math import prod
 
 import numpy as np
 from flint import fmpq
@@ -19,16 +20,18 @@ from dmod.exact.sampling._bulk import dot
 from dmod.exact.sampling._grid import Grid, monomials_at
 from dmod.exact.sampling._lifting import Lifted
 from dmod.exact.sampling._sampler import Sampler
+from dmod.exact.sampling._scales import Scales
+from dmod.runtime.workers import Shared
 
 
 class Witness:
     """For a box whose outputs are polynomials on this grid."""
 
-    def __init__(self, sampler: Sampler, box: BlackBox, grid: Grid) -> None:
-        self._prime, point = sampler.prime(), sampler.vector()
-        self._point, self._monomials = point.tolist(), monomials_at(grid, point, self._prime)
+    def __init__(self, sampler: Sampler, box: BlackBox, grid: Shared[Grid]) -> None:
+        self._prime, self._point = sampler.prime(), sampler.vector()
+        self._monomials = Shared(monomials_at, grid, self._point, self._prime)
         self._weights = np.array(sampler.residues(box.size), dtype=np.int64)
-        self._values = box(point[:, None], self._prime)[:, 0].tolist()
+        self._values = box(self._point[:, None], self._prime)[:, 0]
 
     def confirms(self, outputs: Sequence[int], size: int, keys: Array, lifted: Lifted) -> bool:
         """Tell whether these are the outputs' coefficients, with keys[j] = row * size + point for number j.
@@ -36,16 +39,24 @@ class Witness:
         A random combination of the outputs is tested, straight from the digits of the numbers.
         """
         prime, weights, (rows, points) = self._prime, self._weights[outputs], np.divmod(keys, size)
-        factors = multiply(weights[rows], self._monomials[points], prime)
+        factors = multiply(weights[rows], self._monomials.value[points], prime)
         found = sum(weight * dot(digits, factors, prime) for weight, digits in zip(lifted.weights, lifted.digits))
-        expected = sum(weight * self._values[i] for i, weight in zip(outputs, weights.tolist()))
+        expected = dot(weights, self._values[outputs], prime)
         return bool(lifted.denominator % prime) and not (found - expected * lifted.denominator) % prime
 
-    def confirms_polynomial(self, output: int, polynomial: Polynomial) -> bool:
-        """Tell whether this is the output. It takes many times as long for each term as ``confirms`` does."""
-        value = polynomial(*self._point) if self._point else polynomial.leading_coefficient()
-        return residue(value, self._prime) == self._values[output]
+    def confirms_polynomial(self, output: int, polynomial: Polynomial, scales: Scales) -> bool:
+        """Tell whether this is the output, made homogeneous. It takes far longer for each term than ``confirms``."""
+        prime, factors = self._prime, range(2, 2 + len(scales.dropped))  # The dropped variables get these values.
+
+        def scaled(weights: Array) -> int:
+            return prod(pow(factor, weight, prime) for factor, weight in zip(factors, weights.tolist()))
+
+        kept = dict(zip(scales.kept, self._point.tolist()))
+        point = [kept.get(j, 1) * scaled(weights) % prime for j, weights in enumerate(scales.weights.T)]
+        value = residue(polynomial(*point) if point else polynomial.leading_coefficient(), prime)
+        return value == int(self._values[output]) * (scaled(scales.weight(polynomial)) if polynomial else 1) % prime
 
     def confirms_multiple(self, output: int, source: int, factor: fmpq) -> bool:
         """Tell whether one output is this multiple of another."""
-        return not (self._values[output] * int(factor.q) - self._values[source] * int(factor.p)) % self._prime
+        value, other = self._values[[output, source]].tolist()
+        return not (value * int(factor.q) - other * int(factor.p)) % self._prime

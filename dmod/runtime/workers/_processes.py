@@ -17,12 +17,15 @@ import sys
 import threading
 import time
 import traceback
+from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from queue import SimpleQueue
-from typing import IO, NoReturn
+from typing import IO, Any, NoReturn
+
+_Call = tuple[Callable[..., object], tuple[object, ...]]
 
 _START = f"""import sys; sys.path[:] = sys.argv[2:]
 import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -36,6 +39,7 @@ class LocalProcesses:
         self._threads = ThreadPoolExecutor(count, "dmod worker")  # It starts no thread before the first task.
         self._workers: list[_Forked | _Spawned] = []
         self._idle: SimpleQueue[_Forked | _Spawned] = SimpleQueue()
+        self._preludes: defaultdict[_Forked | _Spawned, list[_Call]] = defaultdict(list)
         kind = _Forked if can_fork() else _Spawned
         try:
             for _ in range(count):
@@ -46,14 +50,19 @@ class LocalProcesses:
             raise BrokenExecutor(f"cannot start a process: {error}") from None
 
     def submit(self, function: Callable[..., bytes], /, *arguments: object) -> Future[bytes]:
-        return self._threads.submit(self._ask, pickle.dumps((function, arguments)))
+        return self._threads.submit(self._ask, (function, arguments))
 
-    def _ask(self, request: bytes) -> bytes:
+    def run(self, function: Callable[..., None], /, *arguments: object) -> None:
+        """Have every worker make this call before its next task, as a Dask client's method of this name does."""
+        for worker in self._workers:
+            self._preludes[worker].append((function, arguments))
+
+    def _ask(self, request: _Call) -> bytes:
         worker = self._idle.get()
         try:
-            pickle.dump(request, worker.requests)
-            worker.requests.flush()
-            return pickle.load(worker.replies)
+            while self._preludes[worker]:
+                _exchange(worker, self._preludes[worker].pop(0))
+            return _exchange(worker, request)
         except (OSError, EOFError, pickle.UnpicklingError):
             raise BrokenExecutor("a local process ended abruptly") from None
         finally:
@@ -69,6 +78,12 @@ class LocalProcesses:
             worker.replies.close()
             with suppress(OSError):  # A request may be half written.
                 worker.requests.close()
+
+
+def _exchange(worker: _Forked | _Spawned, call: _Call) -> Any:
+    pickle.dump(call, worker.requests)
+    worker.requests.flush()
+    return pickle.load(worker.replies)
 
 
 class _Spawned:
@@ -156,7 +171,7 @@ def _serve(requests: IO[bytes], replies: IO[bytes], parent: int) -> NoReturn:
     try:
         threading.Thread(target=end_with_the_parent, daemon=True).start()
         while True:
-            function, arguments = pickle.loads(pickle.load(requests))
+            function, arguments = pickle.load(requests)
             pickle.dump(function(*arguments), replies)
             replies.flush()
     except (EOFError, BrokenPipeError):

@@ -15,19 +15,23 @@ from dmod.exact.input._scope import read_all
 from dmod.exact.modular import random_prime, residue
 from dmod.exact.sampling import (
     ProgramBox,
+    Reconstruction,
     _arithmetic,
     _building,
+    _chunks,
     _flint,
-    _grid,
     _lifting,
     _lines,
     _polynomials,
     _reconstruct,
     _sampler,
+    _search,
+    _tuning,
     reconstruct,
     reconstruct_numbers,
 )
 from dmod.exact.tracing import Program
+from dmod.runtime import Route, race
 from dmod.runtime.workers import Checkpoint
 
 FACTORS = ["x", "y - 2", "x + y + 1", "x + y + 2", "3*x - 5*z", "x*y - z", "x^3 + y^2*z + 7", "10^20*x + 3^30*y"]
@@ -59,7 +63,7 @@ def test_constants_and_high_degrees(texts):
 
 
 def test_a_grid_past_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr(_grid, "MAX_GRID", 100)
+    monkeypatch.setattr(_search, "MAX_GRID", 100)
     with pytest.raises(LimitError, match="sample points"):
         reconstruct(*box_of(["(1+x+y+z)^12"])[:2])
 
@@ -102,10 +106,10 @@ def test_groups_allow_more_poles_than_one_line_could_show(monkeypatch):
 @pytest.mark.parametrize("number", ["1", "2^61", "2^63/3", "7^70/2^64"])
 def test_many_dense_polynomials(number, in_bulk, monkeypatch):
     if in_bulk and sys.platform == "linux":
-        assert _flint.writer()
+        assert _flint.builder()
     written = []
-    spy = _flint.writer() and (lambda *arguments: written.append(_flint.writer()(*arguments)))
-    monkeypatch.setattr(_building, "writer", lambda: in_bulk and spy)
+    spy = _flint.builder() and (lambda *arguments: written.append(1) or _flint.builder()(*arguments))
+    monkeypatch.setattr(_building, "builder", lambda: in_bulk and spy)
     texts = [f"{number}*(x - {i}*y + 1)^{6 + i % 3} - x^{i % 7}*y" for i in range(-15, 15)]
     field, box, values = box_of(texts, True)
     assert reconstruct(field, box) == values
@@ -153,7 +157,7 @@ def test_the_witness_refuses_a_wrong_lift(monkeypatch):
         lifted = _lifting.lift(residues, primes)
         return lifted and lifted._replace(denominator=2 * lifted.denominator)
 
-    monkeypatch.setattr(_polynomials, "lift", halved)
+    monkeypatch.setattr(_chunks, "lift", halved)
     field, box, values = box_of(["x + 2*y", "-x - 2*y"])  # Their errors would cancel in a plain sum.
     with pytest.raises(DmodError, match="failed their check"):
         reconstruct(field, box)
@@ -165,10 +169,11 @@ def test_the_witness_refuses_a_wrong_lift(monkeypatch):
 
 
 def test_the_witness_refuses_a_polynomial_that_is_built_wrongly(monkeypatch):
-    exponents = _building.Builder._exponents
-    monkeypatch.setattr(_building.Builder, "_exponents", lambda *given: [e[::-1] for e in exponents(*given)])
+    matrix = _flint.Packing.matrix
+    _flint.builder()  # It tries itself out at its first call.
+    monkeypatch.setattr(_flint.Packing, "matrix", lambda packing: 2 * matrix(packing))
     with pytest.raises(DmodError, match="failed their check"):
-        reconstruct(*box_of(["x + 2*y"])[:2])
+        reconstruct(*box_of(["x + 2*y + 1"])[:2])
 
 
 def test_a_missed_pole_is_noticed(monkeypatch):
@@ -195,3 +200,63 @@ def test_outputs_that_are_multiples_of_others(monkeypatch):
     assert reconstruct(field, box) == values
     monkeypatch.setattr(_polynomials, "rational_from_residue", lambda *_: fmpq(2))  # The witness must refuse this.
     assert reconstruct(field, box) == values
+
+
+@pytest.mark.parametrize(
+    ("texts", "kept"),
+    [
+        (["(x - y)^3/(y - 2*z)/x^2", "x^4*z/(y*z - x^2)", "1/y^3", "0", "7*x"], 2),
+        (["(s - m^2)*(d - 4)/(4*m^2 - s)/m", "s/(s - m^2)^2"], 2),  # With s = 1, the denominators would split.
+        (["(a*d - b*c)/(a*d + 3*b*c)^2/b", "a/c^3"], 1),
+        (["x^2 + y^3"], 2),  # No weight is 1.
+        (["-3*x^2/y", "y"], 0),
+        (["x + y", "x + y^2"], 2),
+    ],
+)
+@pytest.mark.parametrize("in_bulk", [False, True])
+def test_homogeneous_functions_are_sampled_in_fewer_variables(texts, kept, in_bulk, monkeypatch):
+    monkeypatch.setattr(_building, "builder", _flint.builder if in_bulk else lambda: None)
+    field, box, values = box_of(texts, True)
+    assert len(box.without_scales(field)[1].kept) == kept
+    assert list(map(str, found := reconstruct(field, box))) == list(map(str, values)) and found == values
+
+
+@given(st.lists(functions, min_size=1, max_size=3), st.lists(st.integers(-2, 2), min_size=4, max_size=4))
+def test_functions_with_any_weights_come_back(texts, weights):
+    for name, weight in zip("xyz", weights):
+        texts = [text.replace(name, f"({name}*w^({weight}))") for text in texts]
+    field, box, values = box_of([f"w^({weights[3]})*{text}" for text in texts], True)
+    assert box.without_scales(field)[1].dropped and reconstruct(field, box) == values
+
+
+def test_exponents_that_fill_several_words():
+    field, box, values = box_of([" + ".join(f"{i}*x{i}^2*x{i + 1}" for i in range(1, 19)) + " + x1 + x2^3 + 1"], True)
+    (found,) = reconstruct(field, box)
+    assert found * found - values[0] ** 2 == 0 and found == values[0]
+
+
+def test_outputs_of_very_different_degrees_in_little_memory(monkeypatch):
+    limits = {"VALUES_IN_MEMORY": 20_000, "VALUES_A_BUNDLE": 1, "POINTS_A_CHUNK": 500, "SELECTION_POINTS": 0}
+    for name, value in limits.items():
+        monkeypatch.setattr(_tuning, name, value)
+    field, box, values = box_of([f"(x + {i}*y - z + 3^20)^{i // 8}/(x - y + 1)" for i in range(120)], True)
+    assert reconstruct(field, box) == values
+
+
+def test_an_expired_turn_keeps_what_it_has_computed(monkeypatch):
+    texts = ["(x + y + z + 1)^12/(x*y - z^2 + 1)/(x - 3)", "3^900*x/(x*y*z + x*y + y*z + z*x + 1)"]
+    field, box, values = box_of(texts, True)
+    points, call = [], ProgramBox.__call__
+    monkeypatch.setattr(ProgramBox, "__call__", lambda *given: points.append(given[1].shape[1]) or call(*given))
+    assert reconstruct(field, box) == values
+    at_once, turns, reconstruction = sum(points), [], Reconstruction(field, box)
+    points.clear()
+
+    def impatient(turn):
+        """The turn is over at its third look at the clock."""
+        turns.append(looks := iter(range(2, -99, -1)))
+        turn.check = lambda check=turn.check: next(looks) <= 0 and check()
+        return reconstruction.run(turn)
+
+    assert race("test", [Route("one", impatient), Route("other", impatient)], 1e-9, 1) == values
+    assert len(turns) > 10 and sum(points) < 1.05 * at_once

@@ -53,3 +53,18 @@ def announce_and_sleep(_):
 class Unpicklable(Exception):
     def __init__(self, message):
         super().__init__(message, lambda: None)
+
+
+class Counted:
+    """A value that counts how often it is sent."""
+
+    def __init__(self):
+        self.sent = 0
+
+    def __getstate__(self):
+        self.sent += 1
+        return {}
+
+
+def name_of_type(shared):
+    return type(shared.value).__name__

@@ -1,17 +1,19 @@
 """Workers that are lost, tasks that raise, and the kinds of process from which local workers start."""
 
+import multiprocessing
 import os
 import subprocess
 import sys
 import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import ExitStack, closing
 
 import pytest
 from distributed import Client, LocalCluster
 
 import dmod
-from dmod.runtime.workers import _pool
+from dmod.runtime.workers import Shared, Workers, _pool
 from tests.runtime.workers import tasks
 from tests.runtime.workers.tasks import results
 
@@ -75,6 +77,24 @@ def test_the_error_of_a_task_reaches_the_caller_at_once(place, kind, client, tmp
             results(tasks.log_and_raise, [(tmp_path / "log", kind)], workers=2, executor=executor)
     assert (tmp_path / "log").read_text() == "ran\n"
     assert "log_and_raise" in caught.value.__notes__[0]
+
+
+@pytest.mark.parametrize(("place", "most"), [("processes", 1), ("dask", 1), ("executor", 6)])
+def test_a_shared_value_is_not_sent_with_every_task(place, most):
+    with ExitStack() as stack:
+        executor = None
+        if place == "dask":
+            cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+            executor = stack.enter_context(Client(stack.enter_context(cluster), set_as_default=False))
+        elif place == "executor":
+            executor = stack.enter_context(ProcessPoolExecutor(2, multiprocessing.get_context("spawn")))
+        stack.enter_context(dmod.options(workers=2, executor=executor))
+        workers = stack.enter_context(closing(Workers()))
+        assert dict(workers.run(abs, {0: (-1,)})) == {0: 1}  # The processes start before the value exists.
+        shared = Shared.of(value := tasks.Counted())
+        arguments = dict(enumerate([(shared,), (Shared(repr, shared),)] * 30))
+        assert dict(workers.run(tasks.name_of_type, arguments)) == dict(enumerate(["Counted", "str"] * 30))
+    assert 1 <= value.sent <= most
 
 
 def test_the_time_limit_ends_busy_workers():

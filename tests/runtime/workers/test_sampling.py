@@ -11,6 +11,8 @@ from distributed import Client, LocalCluster
 
 import dmod
 from dmod.cli import main
+from dmod.exact.sampling import _tuning
+from dmod.runtime.workers import _processes
 from tests.euler.cases import CASES, check_pfaffian, integral_of
 
 NAME = "sunrise-masses"
@@ -35,9 +37,9 @@ class Watched:
         return self.executor.submit(*arguments)
 
 
-def tasks_needed(**options):
+def tasks_needed(workers=3, **options):
     with ThreadPoolExecutor(1) as threads:
-        sample(executor=(watched := Watched(threads, lambda _: None)), workers=3, **options)
+        sample(executor=(watched := Watched(threads, lambda _: None)), workers=workers, **options)
     return watched.count
 
 
@@ -74,6 +76,26 @@ sample(executor=executor, workers=3, checkpoint={str(tmp_path)!r})
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == -signal.SIGKILL
     assert 0 < tasks_needed(checkpoint=tmp_path) < tasks_needed()
     assert tasks_needed(checkpoint=tmp_path) == 0
+
+
+def test_a_checkpoint_serves_any_number_of_workers(tmp_path):
+    assert tasks_needed(5, checkpoint=tmp_path) > 0 == tasks_needed(2, checkpoint=tmp_path)
+    paths = sorted(tmp_path.glob("*.samples"))
+    lost = {path: path.read_bytes() for path in paths[::2]}
+    for path in lost:
+        path.unlink()
+    assert tasks_needed(7, checkpoint=tmp_path) > 0
+    for path, data in lost.items():  # Now blocks overlap.
+        path.write_bytes(data)
+    assert tasks_needed(3, checkpoint=tmp_path) == 0
+
+
+@pytest.mark.parametrize("forks", [True, False])
+def test_every_kind_of_task_on_local_processes(forks, monkeypatch):
+    for name in ("LOCAL_TASK_COST", "VALUES_A_BUNDLE", "POINTS_A_CHUNK"):
+        monkeypatch.setattr(_tuning, name, 100)
+    monkeypatch.setattr(_processes, "can_fork", _processes.can_fork if forks else lambda: False)
+    assert sample(method="sampling", workers=2) == sample()
 
 
 def test_a_damaged_checkpoint_is_noticed(tmp_path):
