@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
+from math import lcm
 
 from flint import fmpq, fmpq_mat
 
@@ -29,7 +30,7 @@ class MomentumMaps:
         self._loops, self._size = loops, size = definition.loops, len(definition.momenta)
         self._isometries = Isometries(definition.field, definition.gram)
         self._forms: dict[int, fmpq_mat] = {}  # Q with factor * D = q Q q + a constant, where Q holds only numbers
-        self._momenta: dict[int, list[fmpq]] = {}  # of those lines that are squares
+        self._momenta: dict[int, list[fmpq]] = {}  # of the squares, with coprime integers for the loop momenta
         for i, factor in factors.items():
             D = definition.propagators[i]
             if all(value.is_constant() for value in D.terms.values()):
@@ -37,7 +38,7 @@ class MomentumMaps:
                 self._forms[i] = fmpq_mat(size, size, entries)
                 if (square := D.as_square(loops, size)) is not None:
                     momentum = [entry.constant_value() for entry in square[1]]
-                    scale = max(entry.q for entry in momentum[:loops])
+                    scale = lcm(*(int(entry.q) for entry in momentum[:loops]))
                     self._momenta[i] = [entry * scale for entry in momentum]
         self._products = {
             (a, b): [(key, simplified(value)) for key, value in definition.product(a, b).items()]

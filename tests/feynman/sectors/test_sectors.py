@@ -54,6 +54,11 @@ def test_lines_are_compared_whatever_their_signs_and_factors():
     )
 
 
+def test_a_change_of_momenta_may_have_fractions():
+    found = sectors(["(6*k + 3*l + 2*m)^2 - M", "(k + l)^2 - M", "(k + m)^2 - M"], "k l m")
+    assert len(found.symmetries(7)) == 2 and all(g.images for g in found.symmetries(7))
+
+
 def test_a_linear_propagator_keeps_its_prescription():
     """k -> -k takes k.v + w to -(k.v - w), whose i0 is on the other side."""
 
