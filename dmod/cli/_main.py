@@ -17,6 +17,7 @@ from dmod.runtime import options
 _COMMANDS = {
     "pfaffian": "the Pfaffian system of an Euler integral or of a Feynman family",
     "reduce": "Feynman integrals in terms of master integrals",
+    "epsilon-form": "an epsilon form of a system, and the transformation that leads to it",
     "intersection": "the intersection matrix of an Euler integral",
     "rank": "the rank of an Euler integral, of a Feynman family or of a system of operators",
     "groebner": "the reduced Gröbner basis of a left ideal",
@@ -85,7 +86,7 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
         if name == chosen:  # The others' modules are not worth importing.
-            module = import_module(f"dmod.cli.commands.{name}")
+            module = import_module(f"dmod.cli.commands.{name.replace('-', '_')}")
             module.configure(command)
             command.set_defaults(run=module.run)
             _add_run_options(command)

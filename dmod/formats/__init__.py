@@ -5,5 +5,16 @@ Each stage is imported when it is first used, so that a command which reads only
 
 from dmod.formats._encodings import read_text
 from dmod.formats._files import FORMATS, dumps, load, loads, save
+from dmod.formats._matrix_market import from_matrix_market, is_matrix_market, to_matrix_market
 
-__all__ = ["FORMATS", "dumps", "load", "loads", "read_text", "save"]
+__all__ = [
+    "FORMATS",
+    "dumps",
+    "from_matrix_market",
+    "is_matrix_market",
+    "load",
+    "loads",
+    "read_text",
+    "save",
+    "to_matrix_market",
+]
