@@ -179,8 +179,7 @@ def _covers_of_a_line(
 
 def _conic(t: RationalFunction, c: RationalFunction, b: RationalFunction, a: RationalFunction) -> RationalFunction:
     """The z for which (a z**2 + b z + c) / a is a square, as a function of t."""
-    centre = -b / (2 * a)
-    return centre + (t + (centre * centre - c / a) / t) / 2
+    return (t - b + (b * b / 4 - a * c) / t) / (2 * a)
 
 
 def _renamed(field: Field, images: Mapping[str, RationalFunction]) -> dict[str, RationalFunction]:
