@@ -32,7 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command. The status is 0, or 2 for bad input, 1 for another failure and 130 after Ctrl-C."""
     words = [_protected(word) for word in (sys.argv[1:] if argv is None else argv)]
     try:
-        arguments = _parser(words[0] if words else None).parse_args(words)
+        arguments = _parsed(words)
         arguments.format = chosen_format(arguments)
         with _run_options(arguments):
             arguments.run(arguments)
@@ -52,6 +52,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("dmod: interrupted", file=sys.stderr)
         return 130
     return 0
+
+
+def _parsed(words: list[str]) -> argparse.Namespace:
+    parser = _parser(words[0] if words else None)
+    arguments, rest = parser.parse_known_args(words)
+    if rest and (not hasattr(arguments, "words") or any(word.startswith("--") for word in rest)):
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    if rest:  # The integrals of dmod reduce may follow an option, which argparse alone does not allow.
+        arguments.words = arguments.words + rest
+    return arguments
 
 
 def _protected(word: str) -> str:

@@ -27,6 +27,7 @@ integralfamilies:
 """,
     "config/kinematics.yaml": "kinematics: {incoming_momenta: [p], scalarproduct_rules: [[[p, p], s]]}",
     "targets": "bub[2,1]\nbub[1,-1]\nbub[0,0]\n",
+    "empty": "# none yet\n",
     "preferred": "bub[2,1]\nbub[1,2]\nhalf_on[2,0]\n",
     "list.yaml": """\
 jobs:
@@ -77,6 +78,8 @@ def test_options(run):
     S = dmod.loads(run("pfaffian bubble.toml --basis 2,0 F[2,1]*eps --dimension 4-2*eps --directions s --format json"))
     assert BUBBLE.subs({"d": "4 - 2*eps"}).pfaffian([(2, 0), {(2, 1): "eps"}], "s") == S and S.basis[0] == (2, 0)
     assert run("rank bubble.toml --no-symmetries --masters") == "F[1,0]\nF[0,1]\nF[1,1]\n"
+    assert run("rank bubble.toml --masters --preferred F[1,2]*s F[2,1]") == "F[1,0]\n\nF[1,2]*(s)\n"
+    assert run("reduce bubble.json --format form 0,1") == "id F(0,1) =\n  + F(1,0);\n"
     assert run("rank bubble.json --sector b10") == run("rank config --family half_on --sector 1") == "1\n"
     assert run("pfaffian bubble.toml --at s=1 M=1 d=3").startswith("Basis: [I(1, 0), I(1, 1)]\ndF/dM = P F at this")
     assert run("reduce bubble.toml 2,1 --at s=1 M=1 d=3") == "F[2,1] =\n  + F[1,0]*(-1/6)\n"
@@ -139,6 +142,7 @@ def test_a_job_that_gives_a_range(run):
         ("reduce config box[1,1]", "box is not one of the families"),
         ("reduce bubble.toml A[1,1] B[1,1]", "B is not one of the families (A)"),
         ("reduce bubble.json", "name the integrals"),
+        ("reduce list.yaml empty", "empty lists no integral"),
         ("reduce bubble.json missing", "cannot read missing"),
         ("reduce bubble.json 1,1,1", "has 3 indices"),
         ("reduce bubble.json 1,1 --sector 1", "above the top sector"),

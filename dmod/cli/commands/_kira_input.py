@@ -1,4 +1,4 @@
-"""The problems that Kira's configuration and job file describe."""
+"""The families and integrals that Kira's configuration and job file describe."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from operator import or_
 from pathlib import Path
 
 from dmod.cli._output import print_notes
-from dmod.cli.commands._problem_files import Problem
+from dmod.cli.commands._family_source import Source
 from dmod.errors import InputError, LimitError
 from dmod.exact import require_known
 from dmod.feynman import IntegralFamily
@@ -19,8 +19,8 @@ from dmod.formats.kira import Configuration, Jobs, Named, Range, read_integrals,
 MAX_SELECTED = 100_000
 
 
-def kira_problems(path: str, arguments: argparse.Namespace, given: list[Named] | None) -> list[Problem]:
-    """One problem for each family that has integrals to reduce. If ``given`` is None, that of the one chosen family.
+def kira_sources(path: str, arguments: argparse.Namespace, given: list[Named] | None) -> list[Source]:
+    """One source for each family that has integrals to reduce. If ``given`` is None, that of the one chosen family.
 
     The job file supplies the preferred masters, and the integrals if ``given`` is empty.
     """
@@ -33,21 +33,20 @@ def kira_problems(path: str, arguments: argparse.Namespace, given: list[Named] |
     if configuration.scale and not keeps_scale:
         print_notes(path, [f"{configuration.scale} is set to 1, as the kinematics ask; --reconstruct-mass keeps it"])
 
-    problems = []
+    sources = []
     for name in _chosen(configuration, arguments.family, integrals, ranges):
         own = [item for item in integrals if item.family in (None, name)]
-        own_ranges = [part for part in ranges if name in (part.families or [name])]
-        tops = configuration.top_sectors(name) or [
-            s for p in jobs.seeds if name in (p.families or [name]) for s in p.sectors
-        ]
+        own_ranges, seeds = ([p for p in parts if name in (p.families or [name])] for parts in (ranges, jobs.seeds))
+        tops = configuration.top_sectors(name) or [sector for part in seeds for sector in part.sectors]
         needed = [_sector(n) for item in own for n in item.terms] + [s for p in own_ranges for s in p.sectors or tops]
         top = read_sector(arguments.sector) if arguments.sector else _top(name, tops, needed)
         family = configuration.family(name, top, keeps_scale)
         own += _selected(family, name, own_ranges)
-        problems.append(
-            {"name": name, "known": configuration.names, "family": family, "integrals": own, "preferred": preferred}
-        )
-    return problems
+        if is_selected:  # A job may ask for one integral several times.
+            own = list({str(item.terms): item for item in own}.values())
+        others = [other for other in configuration.names if other != name]
+        sources.append(Source(family, name, others, own, preferred=preferred))
+    return sources
 
 
 def _read_files(path: Path) -> tuple[Configuration, Jobs]:
@@ -80,8 +79,9 @@ def _top(name: str, tops: list[int], needed: list[int]) -> int:
         raise InputError(
             f"{name} has several top-level sectors ({', '.join(map(str, tops))}); choose one with --sector"
         )
-    enough = [top for top in tops if not lines & ~top]
-    return enough[0] if enough else lines & reduce(or_, tops) if tops else lines
+    if enough := [top for top in tops if not lines & ~top]:
+        return enough[0]
+    return lines & reduce(or_, tops) if tops else lines
 
 
 def _selected(family: IntegralFamily, name: str, ranges: Sequence[Range]) -> list[Named]:
@@ -95,4 +95,4 @@ def _selected(family: IntegralFamily, name: str, ranges: Sequence[Range]) -> lis
     )
     if len(found := list(islice(integrals, MAX_SELECTED + 1))) > MAX_SELECTED:
         raise LimitError(f"the job selects over {MAX_SELECTED} integrals of {name}; list those that you need")
-    return [Named(name, {integral: 1}) for integral in dict.fromkeys(found)]
+    return [Named(name, {integral: 1}) for integral in found]

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import argparse
 
-from dmod.cli._output import add_output_options, emit
+from dmod.cli._output import add_output_options, emit, write
 from dmod.cli.commands import _family_input, _ideal_input, _integral_input
 from dmod.cli.commands._problem_files import is_problem_file, read_problem
+from dmod.errors import InputError
 from dmod.exact import Scope
+from dmod.formats.kira import write_list
 
 _EPILOG = """\
 Examples:
@@ -40,11 +42,13 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _count_masters(arguments: argparse.Namespace) -> None:
-    name, family, *_ = _family_input.read_family(arguments)
-    if arguments.masters:
-        emit(family.masters(), arguments, "\n".join(name + str(list(n)).replace(" ", "") for n in family.masters()))
-    else:
+    name, family, _, basis, _ = _family_input.read_family(arguments)
+    if not arguments.masters:
         emit(len(family.masters()), arguments)
+    elif arguments.format == "text":
+        write(write_list(name, family._labels(basis or family.masters())), arguments)
+    else:
+        raise InputError("--masters writes a list as text, which Kira and dmod read; leave out the format")
 
 
 def _holds_operators(arguments: argparse.Namespace) -> bool:

@@ -23,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = _EPILOG
     parser.add_argument("input", metavar="FAMILY", help="a problem file, a saved family, or Kira's folder or job file")
     parser.add_argument("words", nargs="*", metavar="INTEGRAL", help="such as 1,1,0 or box[1,1,0]; or a file of them")
-    parser.add_argument("--integrals", nargs="+", default=[], metavar="INTEGRAL", help="the same, after other options")
+    parser.add_argument("--integrals", nargs="+", default=[], metavar="INTEGRAL", help="the same, as an option")
     parser.add_argument("--basis", nargs="+", metavar="INTEGRAL", help="all the masters, or a file of them")
     add_point_option(parser)
     add_output_options(parser, (*FORMATS, "form"))

@@ -3,7 +3,7 @@
 from dmod.formats.kira._configuration import Configuration, read_sector
 from dmod.formats.kira._integrals import Named, parse_integrals, read_integrals
 from dmod.formats.kira._jobs import Jobs, Range, read_jobs
-from dmod.formats.kira._tables import TABLE_FORMATS, Table, write_tables
+from dmod.formats.kira._tables import TABLE_FORMATS, Table, write_list, write_tables
 
 __all__ = [
     "TABLE_FORMATS",
@@ -16,5 +16,6 @@ __all__ = [
     "read_integrals",
     "read_jobs",
     "read_sector",
+    "write_list",
     "write_tables",
 ]

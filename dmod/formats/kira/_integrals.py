@@ -15,7 +15,8 @@ _INDEX = r"\s*[-+]?\s*[0-9]{1,9}\s*"
 _INDICES = rf"{_INDEX}(?:,{_INDEX})*"
 # A name with square brackets, or with round ones as in FORM; or square brackets alone, as in Kira's YAML lists.
 _INTEGRAL = re.compile(rf"(?:({NAME.pattern}) *)?\[({_INDICES})\]|({NAME.pattern})\(({_INDICES})\)")
-_BARE = re.compile(rf"-\s+\[({_INDICES})\]|[({{]({_INDICES}),?\s*[)}}]|({_INDICES})")
+_BARE = re.compile(rf"[({{]({_INDICES}),?\s*[)}}]|({_INDICES})")
+_BULLET = re.compile(rf"-\s+(?:{_INTEGRAL.pattern})")  # an item of a YAML list
 _COMMENT = re.compile(r"#[^\n]*|\(\*.*?\*\)", re.DOTALL)
 _PLACEHOLDER = "integral__{}"
 
@@ -51,6 +52,8 @@ def parse_integrals(text: str) -> list[Named]:
         lines = [line for line in map(str.strip, paragraph.replace("\0", "").split("\n")) if line]
         if not lines:
             continue
+        if all(map(_BULLET.fullmatch, lines)):
+            lines = [line[1:] for line in lines]
         if all(bare := [_BARE.fullmatch(line.rstrip(",")) for line in lines]):
             found += [Named(None, {_indices(match[match.lastindex]): 1}) for match in bare if match and match.lastindex]
         elif not _INTEGRAL.sub("", " ".join(lines)).strip("{},; \t"):
@@ -74,22 +77,21 @@ def _combination(lines: list[str]) -> Named:
     def placeholder(match: re.Match[str]) -> str:
         return integrals.setdefault(_integral(match), _PLACEHOLDER.format(len(integrals)))
 
-    total = []
-    for line in lines:
-        text, count = _INTEGRAL.subn(placeholder, line)
-        if not count or re.search(r"[][{},]", text):
+    texts = [_INTEGRAL.sub(placeholder, line) for line in lines]
+    for line, text in zip(lines, texts):
+        if text == line or not _is_expression(text):
             raise InputError(
                 f"cannot read {abbreviated(line)!r}; write an integral as box[1,1,0,-1], with whole numbers, "
                 "and a term of a combination as box[1,1,0,-1]*(d-4)"
             )
-        try:
-            parse(text)
-        except InputError:
-            raise InputError(
-                f"cannot read {abbreviated(line)!r}: a coefficient is a rational function, with * for products"
-            ) from None
-        total.append(f"({text})")
-    field, (value,) = read_all(["+".join(total)])
+    # Kira's lines each have one integral and a coefficient. Any others are one sum only if signs join them.
+    unlike = [line for line in lines if _INTEGRAL.fullmatch(line) or len(_INTEGRAL.findall(line)) > 1]
+    if unlike and not all(line[0] in "+-" for line in lines[1:]):
+        raise InputError(
+            f"{abbreviated(unlike[0])!r} may be meant by itself, or as part of a sum with the lines next to it; "
+            "set it apart by empty lines, or start each later line of the sum with its sign"
+        )
+    field, (value,) = read_all(["+".join(f"({text})" for text in texts)])
     terms = {n: value.derivative(name) for (_, n), name in integrals.items()}
     symbols = list(integrals.values())
     if len(families := {family for family, _ in integrals}) > 1:
@@ -98,3 +100,11 @@ def _combination(lines: list[str]) -> Named:
     if not is_linear or value != field.dot(terms.values(), map(field.generator, symbols)):
         raise InputError(f"{abbreviated(' + '.join(lines))!r} is no linear combination of integrals")
     return Named(families.pop(), terms)
+
+
+def _is_expression(text: str) -> bool:
+    try:
+        parse(text)
+    except InputError:
+        return False
+    return True

@@ -53,6 +53,12 @@ def write_tables(tables: Sequence[Table], format: str) -> str:
     return "\n".join([*(f"* {c}" for c in comments), *(statement.format(a, "\n  + ".join(b)) for a, b in rules)])
 
 
+def write_list(name: str, integrals: Sequence[IntegralSum]) -> str:
+    """A list that ``parse_integrals`` reads back."""
+    writer = _Writer([Table(name, integrals, [], RationalMatrix([]))], "text")
+    return ("\n" if all(map(_is_plain, integrals)) else "\n\n").join(writer.sum(name, entry) for entry in integrals)
+
+
 class _Writer:
     def __init__(self, tables: Sequence[Table], format: str) -> None:
         self._format = format

@@ -4,20 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
-from typing import Any, ClassVar
-
-import yaml
+from typing import Any
 
 from dmod.errors import InputError
 from dmod.exact import abbreviated, require_known
 from dmod.formats._encodings import read_text
-
-
-class _TextLoader(yaml.SafeLoader):
-    """Guesses no types. Otherwise a family called "no" would be False, and the sector 0111 an octal number."""
-
-    yaml_implicit_resolvers: ClassVar[dict[str, Any]] = {}  # type: ignore[misc]
 
 
 @contextmanager
@@ -31,15 +24,39 @@ def naming(place: object) -> Iterator[None]:
 
 def section(path: Path, key: str) -> Any:
     """What stands under the top-level key of a file."""
-    text = read_text(str(path)).expandtabs().replace("\xa0", " ")  # Kira takes tabs between items, and PyYAML does not.
+    import yaml  # Commands that read no YAML should not wait for it.
+
+    text = read_text(str(path)).replace("\xa0", " ")
     try:
-        document = yaml.load(text, _TextLoader)
+        # Kira takes tabs between items, and PyYAML does not.
+        document = yaml.load(text.expandtabs(), _text_loader())
     except (yaml.YAMLError, ValueError, RecursionError) as error:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None) or abbreviated(error)
-        raise InputError(f"{path} is not valid YAML{f' at line {mark.line + 1}' if mark else ''}: {problem}") from None
+        place, hint = f" at line {mark.line + 1}" if mark else "", "; indent with spaces" * ("\n\t" in text)
+        raise InputError(f"{path} is not valid YAML{place}: {problem}{hint}") from None
     if not isinstance(document, dict) or key not in document:
         raise InputError(f'{path} needs a line "{key}:", with its contents indented below')
     return document[key]
+
+
+@cache
+def _text_loader() -> Any:
+    import yaml
+
+    class TextLoader(yaml.SafeLoader):
+        """Guesses no types. Otherwise a family called "no" would be False, and the sector 0111 an octal number."""
+
+        yaml_implicit_resolvers: Any = {}  # noqa: RUF012
+
+        def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+            """Refuse a key with two values, as readers of YAML differ on which one counts."""
+            entries = super().construct_mapping(node, deep=True)
+            for key, value in node.value:
+                if entries[self.construct_object(key)] != self.construct_object(value):
+                    raise yaml.MarkedYAMLError(problem=f"{key.value} is given twice", problem_mark=key.start_mark)
+            return entries
+
+    return TextLoader
 
 
 def is_empty(value: Any) -> bool:
