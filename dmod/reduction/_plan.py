@@ -75,8 +75,9 @@ class Plan:
 
     def symbolic(self, method: str = "auto", seconds: float = math.inf) -> Matrix:
         """The checked matrix of rational functions. The arguments are those of ``exact.evaluate``."""
-        program = self._tracer.program([node for row in self._nodes for node in row])
-        rows = self.rows(evaluate(program, method, seconds))
+        distinct = list(dict.fromkeys(node for row in self._nodes for node in row))
+        values = dict(zip(distinct, evaluate(self._tracer.program(distinct), method, seconds)))
+        rows = [[values[node] for node in row] for row in self._nodes]
         return self.checked(
             [
                 [a * b * entry if entry else entry for entry, b in zip(row, self._right)]

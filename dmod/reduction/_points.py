@@ -26,7 +26,7 @@ def at_point(plan: Plan, point: Mapping[str, ComplexNumber], stages: Stages = ()
     numbers = {name: value.real for name, value in point.items()}
     field = Field([name for names in stages for name in names])
     try:
-        rows = _replayed(plan, field, {name: field.constant(v) for name, v in numbers.items()}, stages, "direct")
+        rows = _replayed(plan, field, {name: field.constant(v) for name, v in numbers.items()}, stages)
     except (ZeroPivotError, SingularPointError):
         # A pivot vanishes at the point. That may be a pole, or an accident of the elimination, which a line avoids.
         if (find_factor := pole_at(plan.program, [numbers.get(name, 0) for name in plan.field.names])) is not None:
