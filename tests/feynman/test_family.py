@@ -265,6 +265,13 @@ def test_the_users_symbols_come_back():
     assert F.propagators == (m**2 - k**2,) and F.directions == F.pfaffian().variables == (m,)
 
 
+def test_a_graph_from_a_pickle_of_the_first_release_has_no_momenta():
+    graph = dmod.FeynmanGraph([(1, 1, "m")])
+    del graph._physics
+    with pytest.raises(dmod.InputError, match="build it again"):
+        pickle.loads(pickle.dumps(graph)).family()
+
+
 def test_a_graph_keeps_its_family_through_a_pickle():
     graph = dmod.FeynmanGraph([(1, 2, "m"), (1, 2)], {1: "p", 2: "-p"})
     assert pickle.loads(pickle.dumps(graph)).family(cuts=[0]) == graph.family(cuts=[0]) != graph.family()

@@ -6,14 +6,13 @@ import os
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from dmod.cli.commands._problem_files import read_problem
+from dmod.cli.commands._problem_files import FAMILY_ARGUMENTS, read_problem
 from dmod.errors import InputError
 from dmod.exact import abbreviated, as_list, read_all
 from dmod.feynman import IntegralFamily
 from dmod.formats.kira import Named, parse_integrals, read_integrals
 
-ARGUMENTS = ("propagators", "loop_momenta", "external_momenta", "kinematics", "top", "cuts", "symmetries")
-_KEYS = (*ARGUMENTS, "name", "dimension", "integrals", "basis", "preferred", "directions")
+_KEYS = (*FAMILY_ARGUMENTS, "name", "dimension", "integrals", "basis", "preferred", "directions")
 
 
 class Source(NamedTuple):
@@ -37,7 +36,7 @@ def problem_source(path: str) -> Source:
             raise InputError(f"{path} needs a line such as {key} = {example}")
     if isinstance(kinematics := problem.get("kinematics"), dict) and (lost := [k for k in _KEYS if k in kinematics]):
         raise InputError(f"{path} has {lost[0]} below [kinematics], so it is taken for a scalar product; move it up")
-    family = IntegralFamily(**{key: problem.pop(key) for key in ARGUMENTS if key in problem})
+    family = IntegralFamily(**{key: problem.pop(key) for key in FAMILY_ARGUMENTS if key in problem})
     for key in problem.keys() & {"integrals", "basis", "preferred"}:
         items = [problem[key]] if isinstance(problem[key], str | dict) else as_list(problem[key], key)
         problem[key] = [named for item in items for named in _item(item, key, os.path.dirname(path))]

@@ -11,6 +11,8 @@ from dmod.errors import InputError
 from dmod.exact import require_known
 from dmod.formats import read_text
 
+FAMILY_ARGUMENTS = ("propagators", "loop_momenta", "external_momenta", "kinematics", "top", "cuts", "symmetries")
+
 Problem = dict[str, Any]  # The values are as the user wrote them, and are checked by the functions that get them.
 
 

@@ -9,7 +9,6 @@ from dmod.cli.commands import _family_input, _ideal_input, _integral_input
 from dmod.cli.commands._problem_files import is_problem_file, read_problem
 from dmod.errors import InputError
 from dmod.exact import Scope
-from dmod.formats.kira import write_list
 
 _EPILOG = """\
 Examples:
@@ -42,6 +41,8 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _count_masters(arguments: argparse.Namespace) -> None:
+    from dmod.formats.kira import write_list
+
     name, family, _, basis, _ = _family_input.read_family(arguments)
     if not arguments.masters:
         emit(len(family.masters()), arguments)

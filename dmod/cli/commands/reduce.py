@@ -6,7 +6,8 @@ import argparse
 from pathlib import Path
 
 from dmod.cli._output import FORMATS, add_output_options, emit, print_notes, write
-from dmod.cli.commands._family_input import FamilyProblem, add_family_options, read_families
+from dmod.cli.commands._family_input import add_family_options
+from dmod.cli.commands._family_problem import FamilyProblem, read_families
 from dmod.cli.commands._integral_input import add_point_option, read_point
 from dmod.errors import InputError
 from dmod.exact import RationalMatrix
