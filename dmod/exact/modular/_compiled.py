@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Collection, Hashable, Iterable
-from itertools import accumulate, chain
+from itertools import accumulate, chain, count, filterfalse
 from typing import Any
 
 from dmod.exact.modular import _kernels as kernels
@@ -23,11 +23,24 @@ class _Numbering(dict[int, int]):
 
     def __init__(self) -> None:
         self.columns: list[int] = []
+        self._sorted: list[int] = []
 
     def __missing__(self, column: int) -> int:
         self.columns.append(column)
         self[column] = number = len(self.columns) - 1
         return number
+
+    def extend(self, columns: Iterable[int]) -> None:
+        """Number many distinct columns at once."""
+        new = list(filterfalse(self.__contains__, columns))
+        self.update(zip(new, count(len(self.columns))))
+        self.columns += new
+
+    def in_order(self) -> list[int]:
+        """Return the numbers by ascending column. They are kept, as a list that is nearly sorted sorts quickly."""
+        self._sorted += range(len(self._sorted), len(self.columns))
+        self._sorted.sort(key=self.columns.__getitem__)
+        return self._sorted
 
 
 class CompiledEchelon:
@@ -72,9 +85,10 @@ class CompiledEchelon:
     def add_rows(self, rows: SparseRows, first_label: int, leads: list[int | None]) -> None:
         """Add the rows whose leads are not yet in the list, and append those."""
         state, columns = self._state, self._numbers.columns
+        self._numbers.extend(rows.keys)
         numbers = self._numbered(rows.keys)
         ranks, found = _zeros("older", len(columns)), _zeros("older", len(rows.starts) - 1)
-        for rank, number in enumerate(sorted(range(len(columns)), key=columns.__getitem__)):
+        for rank, number in enumerate(self._numbers.in_order()):
             ranks[number] = rank
         state[kernels.ROW], state[kernels.OUTCOME], offset = len(leads), 0, len(self._labels)
         self._labels += range(first_label, first_label + len(found))
@@ -95,9 +109,9 @@ class CompiledEchelon:
         self._state[kernels.CURSOR], self._state[kernels.FOUND] = self._state[kernels.VERSIONS], 0
         weights, found = _zeros("scale", self._state[kernels.VERSIONS]), _zeros("older", len(self._labels))
         factors = _zeros("scale", len(self._labels))
-        while (count := kernels.derive(self._address, weights, found, factors)) == kernels.PAUSED:
+        while (length := kernels.derive(self._address, weights, found, factors)) == kernels.PAUSED:
             check_time()
-        return list(zip(map(self._labels.__getitem__, found[:count]), factors))[::-1]
+        return list(zip(map(self._labels.__getitem__, found[:length]), factors))[::-1]
 
     def _reduce(self, row: Row) -> int:
         """Leave the normal form of a row in the result, and return its length."""

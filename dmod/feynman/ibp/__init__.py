@@ -2,14 +2,15 @@
 
 This is a source of relations for ``dmod.reduction``. Its job is to find, modulo a prime, a small set of relations that
 suffices. It never eliminates the whole system: each sector is solved alone, on its *maximal cut*, where the integrals
-that lack one of its lines are dropped.
+that lack one of its lines are dropped. A *seed* is an integral at which the identities are written down.
 
 1. ``_keys`` orders the integrals, and ``_identities`` derives the identities that hold for any powers.
-2. ``_rows`` writes the identities down at many seeds at once, and ``_images`` writes the symmetries down.
-3. ``_cut`` eliminates them on one maximal cut. It finds that sector's masters, and widens its seeds when it must.
-4. ``_descent`` takes a combination of integrals down through the sectors, and keeps the relations that it used.
-5. ``_splitting`` exchanges masters until no denominator mixes the dimension with the kinematics.
-6. ``_reducer`` hands the relations over, and checks a user's basis.
+2. ``_relations`` gives the relations of a sector: identities at many seeds (``_rows``), and symmetries (``_images``).
+3. ``_cut`` eliminates them on the maximal cut, and widens the seeds until the integrals in question reduce.
+4. ``_masters`` finds the masters of each cut, and ``_splitting`` exchanges those that make bad denominators.
+5. ``_descent`` takes a combination of integrals down through the sectors, and notes the relations that it uses.
+6. ``_hidden`` finds the relations that a higher sector gives among the masters of lower ones.
+7. ``_reducer`` hands the relations over, and checks a user's basis.
 
 This package imports NumPy, so it is imported lazily.
 """

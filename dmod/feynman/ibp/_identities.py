@@ -2,34 +2,71 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations
-from typing import NamedTuple
+
+import numpy as np
+from flint import fmpq_mat, fmpz_mat
 
 from dmod.exact import RationalFunction, linear
-from dmod.feynman.definition import Affine, Definition
+from dmod.feynman.definition import CONSTANT, Definition, Sector
+from dmod.feynman.ibp._point import Point
 
 VectorField = Sequence[tuple[RationalFunction, int, int]]  # each (c, a, b) stands for c q_b . d/dq_a
+Shift = tuple[int, int]  # (j, i) stands for n_j D_i / D_j under the integral; n and D are 1 at the place CONSTANT
 
 
-class Identity(NamedTuple):
-    """The integral of (divergence * d - sum of n_j variations[j] / D_j) prod(D_i ** -n_i) is zero.
+class Identities:
+    """Each identity says that a sum of shifts, applied to any integral, is zero.
 
-    ``variations[j]`` is the derivative of D_j along a vector field that is linear in the momenta.
+    For a vector field v that is linear in the momenta, it is div v - sum of n_j v(D_j) / D_j. There is one for each
+    q_b . d/dk_a with a loop momentum k_a, and then those of Lorentz invariance. The latter follow from the former
+    (Lee 2008), but only by way of more seeds.
+
+    Attributes:
+        shifts: All that occur.
+        coefficients: For each identity, the coefficient of each shift.
+        residues: The same at the point, as a matrix.
+        divergences: For each identity, the coefficient of the dimension.
     """
 
-    divergence: RationalFunction
-    variations: list[Affine]
+    def __init__(self, definition: Definition, point: Point) -> None:
+        field, loops = definition.field, definition.loops
+        by_parts = [[(field.one, a, b)] for a in range(loops) for b in range(len(definition.momenta))]
+        rows = [_identity(definition, vector) for vector in (*by_parts, *_isometries(definition))]
+        self.shifts = sorted({shift for row in rows for shift in row})
+        self.coefficients = [[row.get(shift, field.zero) for shift in self.shifts] for row in rows]
+        self.residues = np.array([list(map(point.residue, row)) for row in self.coefficients], dtype=np.int64)
+        self.divergences = [int((CONSTANT, CONSTANT) in row) for row in rows]
 
+        # The shifts of two powers mostly have numbers as coefficients in the identities of integration by parts.
+        columns = zip(self.shifts, zip(*self.coefficients[: len(by_parts)]))
+        self._by_parts = len(by_parts)
+        self._numbers = {
+            (j, i): fmpq_mat([[c.constant_value() for c in column]]).numer_denom()[0].entries()
+            for (j, i), column in columns
+            if CONSTANT not in (j, i) and i != j and all(c.is_constant() for c in column)
+        }
 
-def identities(definition: Definition) -> list[Identity]:
-    """Return one identity for each q_b . d/dk_a with a loop momentum k_a, and those of Lorentz invariance.
+    def mixture(self, sector: Sector) -> list[list[int]]:
+        """Return the invertible matrix whose rows combine the identities into those that suit a sector best.
 
-    The latter follow from the former (Lee 2008), but only by way of more seeds.
-    """
-    field, count = definition.field, len(definition.momenta)
-    by_parts = [[(field.one, a, b)] for a in range(definition.loops) for b in range(count)]
-    return [_identity(definition, vector) for vector in (*by_parts, *_isometries(definition))]
+        This is an echelon form, as in FIRE (Smirnov and Zeng 2024). It keeps the shifts that complicate an integral
+        most out of as many identities as it can, and puts the simplest identity first. Among its rows is the triangle
+        rule, for instance. A reduction then needs about half as many terms.
+        """
+
+        def harm(shift: Shift) -> int:
+            raises_a_line, lowers_a_line = (bool(sector >> place & 1) for place in shift)
+            return 2 * (not lowers_a_line) + raises_a_line
+
+        count, total = self._by_parts, len(self.coefficients)
+        columns = [self._numbers[shift] for shift in sorted(self._numbers, key=harm, reverse=True)]
+        units = [[int(i == j) for j in range(total)] for i in range(total)]
+        reduced = fmpz_mat(columns + [unit[:count] for unit in units[:count]]).transpose().rref()[0]
+        rows = [[int(reduced[i, len(columns) + j]) for j in range(count)] for i in reversed(range(count))]
+        return [[c // math.gcd(*row) for c in row] + [0] * (total - count) for row in rows] + units[count:]
 
 
 def _isometries(definition: Definition) -> Iterator[VectorField]:
@@ -43,10 +80,14 @@ def _isometries(definition: Definition) -> Iterator[VectorField]:
         yield from ([(weight, first + e, first + b) for b, weight in enumerate(null)] for e in places)
 
 
-def _identity(definition: Definition, vector: VectorField) -> Identity:
-    divergence = definition.field.sum(c for c, a, b in vector if a == b < definition.loops)
-    variations = [
-        definition.combination((c, definition.variation(j, a, b)) for c, a, b in vector if c)
+def _identity(definition: Definition, vector: VectorField) -> dict[Shift, RationalFunction]:
+    terms = {
+        (j, i): coefficient
         for j in range(definition.size)
-    ]
-    return Identity(divergence, variations)
+        for i, coefficient in definition.combination(
+            (-c, definition.variation(j, a, b)) for c, a, b in vector if c
+        ).items()
+    }
+    if any(a == b < definition.loops for _, a, b in vector):
+        terms[CONSTANT, CONSTANT] = definition.dimension
+    return terms

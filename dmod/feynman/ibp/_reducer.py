@@ -2,21 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 from flint import nmod_mat
 
+from dmod.connection import IntegralSum
 from dmod.errors import NotABasisError, SingularMatrixError, SingularPointError, UnluckyError, require
-from dmod.exact import ComplexNumber, RationalFunction, RationalMatrix, Substitution, abbreviated, evaluate, linear
+from dmod.exact import (
+    ComplexNumber,
+    Field,
+    RationalFunction,
+    RationalMatrix,
+    Substitution,
+    abbreviated,
+    evaluate,
+    linear,
+)
 from dmod.exact.linear import Matrix
-from dmod.exact.modular import RandomPoint
-from dmod.feynman.definition import Definition, Integral, sector_of
+from dmod.exact.modular import RandomPoint, Row
+from dmod.feynman.definition import Definition, Integral, Sum, sector_of
 from dmod.feynman.ibp._descent import Descent
+from dmod.feynman.ibp._hidden import HiddenRelations
 from dmod.feynman.sectors import Sectors
-from dmod.reduction import Plan, Scaled, at_point, plan_reduction
+from dmod.reduction import Key, Plan, Relations, Scaled, at_point, plan_reduction
+from dmod.weyl import sum_text, term_text
 
-Sum = Mapping[Integral, RationalFunction]
+
+class _Learned(NamedTuple):
+    """The ``reduction.Source`` of one job. Its relations reduce the vectors of that job, if not each of their keys."""
+
+    field: Field
+    directions: Sequence[str]
+    text: str
+    rows: Relations
+
+    def relations(self, keys: Collection[Key]) -> Relations:
+        return self.rows
 
 
 class Reducer:
@@ -27,12 +50,16 @@ class Reducer:
         self._last: tuple[object, Plan] | None = None  # The same job is often asked for at many points.
 
     @cached_property
-    def _source(self) -> Descent:
+    def _descent(self) -> Descent:
         return Descent(self._definition, self._sectors)
+
+    @cached_property
+    def _hidden(self) -> HiddenRelations:
+        return HiddenRelations(self._descent)
 
     def masters(self) -> list[Integral]:
         """Return the default basis, the simplest sector first."""
-        return list(map(self._source.keys.integral, self._source.masters))
+        return list(map(self._descent.order.integral, self._hidden.masters))
 
     def reduce(
         self,
@@ -69,15 +96,29 @@ class Reducer:
         job = list(map(self._vector, targets)), list(map(self._vector, chosen))
         if self._last is None or self._last[0] != job:
             try:
-                self._last = job, plan_reduction(self._source, *job)
+                self._last = job, plan_reduction(self._source([*job[0], *job[1]]), *job)
             except SingularMatrixError:
                 require(basis is not None, "independence")
                 raise self._no_basis(chosen, names) from None
         return self._last[1]
 
+    def _source(self, vectors: Sequence[Scaled]) -> _Learned:
+        """Find independent relations that reduce these vectors to the masters.
+
+        One random combination of the vectors uses, almost surely, every relation that any of them does. A vector such
+        as a derivative needs far fewer than its integrals would one by one.
+        """
+        point, row = self._descent.point, Row()
+        for number, weight in point.random_row(range(len(vectors))).items():
+            for key, coefficient in vectors[number].combination.items():
+                row[key] = row.get(key, 0) + weight * point.residue(coefficient)
+        rest, used = self._descent.reduce(row)
+        rows = self._descent.exact([used, *self._hidden.behind(rest)])
+        return _Learned(self._field, self._definition.directions, self._definition.text, rows)
+
     def _vector(self, terms: Sum) -> Scaled:
-        keys, is_zero = self._source.keys, self._sectors.is_zero
-        return Scaled(self._field.one, {keys.of(n): c for n, c in terms.items() if c and not is_zero(sector_of(n))})
+        order, is_zero = self._descent.order, self._sectors.is_zero
+        return Scaled(self._field.one, {order.of(n): c for n, c in terms.items() if c and not is_zero(sector_of(n))})
 
     def _no_basis(self, basis: Sequence[Sum], names: Sequence[str]) -> NotABasisError:
         """Name the first relation among the vectors, or else their number."""
@@ -92,13 +133,11 @@ class Reducer:
         places = [i for i in range(len(basis)) if kernel[i, 0]]
         rows = self.reduce([basis[i] for i in places])
         (weights,) = linear.kernel(self._field, linear.transpose(rows), len(places))
-        terms = (
-            f"({abbreviated(weight / weights[-1], 200)})*[{names[i] if names else basis[i]}]"
-            for i, weight in zip(places, weights)
-        )
+        names = names or [str(IntegralSum(vector)) for vector in basis]
+        relation = sum_text([_term(weight / weights[-1], names[i], basis[i]) for i, weight in zip(places, weights)])
         return NotABasisError(
             f"the integrals of the basis have rank {len(basis) - dimension}, and the family has {count} masters: "
-            f"{' + '.join(terms)} = 0; replace one of these, or take masters()"
+            f"{relation} = 0; replace one of these, or take masters()"
         )
 
 
@@ -116,3 +155,9 @@ def _specialised(plan: Plan, fixed: Substitution) -> Matrix:
     rows = plan.rows(evaluate(program))
     require(point.value(RationalMatrix._of(fixed.target, rows, width)) == expected, "modular")
     return rows
+
+
+def _term(weight: RationalFunction, name: str, vector: Sum) -> str:
+    factor = abbreviated(weight, 200)
+    is_sum = len(weight.numerator) > 1 and not weight.poles
+    return term_text(f"({factor})" if is_sum else factor, name if list(vector.values()) == [1] else f"({name})", "*")

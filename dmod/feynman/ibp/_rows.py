@@ -1,166 +1,147 @@
-"""Writes the identities down at many seeds at once, in NumPy."""
+"""Writes the identities of one sector down at many seeds at once, in NumPy."""
 
 from __future__ import annotations
 
-import random
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from dmod.exact import RationalFunction
-from dmod.exact.modular import Row, SparseRows, random_prime
+from dmod.exact import RationalFunction, modular
+from dmod.exact.modular import Row
 from dmod.exact.sampling import Array, multiply
-from dmod.feynman.definition import CONSTANT, Definition, Sector
-from dmod.feynman.ibp._identities import Identity
+from dmod.feynman.definition import CONSTANT, Sector
+from dmod.feynman.ibp._identities import Identities
 from dmod.feynman.ibp._keys import Keys
-from dmod.reduction import Combination, Key
+from dmod.feynman.ibp._point import Point
+from dmod.feynman.ibp._seeds import Seeds
+from dmod.reduction import Key, Relations
 
-_PRIME_BITS = 50  # A residue times a sum of powers then fits a word.
-_HALF = 25
-
-
-class Point:
-    """The random point modulo a prime at which everything is learned."""
-
-    def __init__(self, definition: Definition, draws: random.Random) -> None:
-        self.prime = random_prime(draws, _PRIME_BITS)
-        self._values = [draws.randrange(self.prime) for _ in definition.field.names]
-        self.dimension = self.residue(definition.dimension)
-
-    def residue(self, element: RationalFunction) -> int:
-        return element.modulo(self._values, self.prime)
-
-
-class Seeds(NamedTuple):
-    """Integrals of one sector. Row s of ``powers`` has the powers of integral s, and then a 1."""
-
-    sector: Sector
-    keys: list[Key]
-    powers: Array
+_HALF_WORD = 1 << 25
 
 
 class _Terms(NamedTuple):
-    """The terms of some relations, one after another."""
+    """The non-zero terms of some relations, one relation after another."""
 
     keys: list[Key]  # the integrals that occur
-    rows: Array  # for each term: its relation,
-    columns: Array  # its integral,
+    starts: Array  # the first term of each relation, and then the number of terms
+    columns: Array  # for each term: the place of its integral in ``keys``,
     kinds: Array  # the term of an identity from which it comes,
     residues: Array  # and its coefficient
 
 
 class RowWriter:
-    """Relation number s * count + i of some seeds is identity i at seed s.
+    """Relation number s * count + i is identity i at seed s. Numbers are always passed in ascending order.
 
-    A term c n_j D_i / D_j of an identity *raises* the power j, and *lowers* the power i. Where it leaves one alone,
-    that place is CONSTANT, which indexes the last column of ``Seeds.powers``. The terms with i = j, and the one with
-    the dimension, are multiples of the seed itself, and are joined as the *diagonal* term.
+    The shifts (j, j) of an identity leave the seed as it is, and are joined as its *diagonal* term, which comes last.
+
+    Args:
+        removable: The lines without which the sector is not zero.
+
+    Attributes:
+        count: The number of identities.
+        divergences: The coefficient of the dimension in each.
     """
 
     def __init__(
-        self,
-        definition: Definition,
-        identities: Sequence[Identity],
-        keys: Keys,
-        is_zero: Callable[[Sector], bool],
-        point: Point,
-        draws: random.Random,
+        self, sector: Sector, removable: Sequence[int], identities: Identities, order: Keys, point: Point
     ) -> None:
-        self.count, self._identities = len(identities), identities
-        self.written = 0  # the rows that have been given for elimination
-        self._definition, self._keys, self._is_zero, self._prime = definition, keys, is_zero, point.prime
-        terms = [
-            (number, j, i, -c)
-            for number, identity in enumerate(identities)
-            for j, form in [*enumerate(identity.variations), (CONSTANT, {CONSTANT: definition.field.zero})]
-            for i, c in form.items()
-            if i != j or j == CONSTANT
-        ]
-        self._owners, self._raised, self._lowered = np.array([term[:3] for term in terms], dtype=np.int64).T
-        self._coefficients = [term[3] for term in terms]
-        self._residues = np.array(list(map(point.residue, self._coefficients)), dtype=np.int64)
-        self.divergences = [point.residue(identity.divergence) for identity in identities]
-        self._diagonals = np.array(
-            [
-                [-point.residue(form[j]) if j in form else 0 for j, form in enumerate(identity.variations)]
-                + [divergence * point.dimension % point.prime]
-                for identity, divergence in zip(identities, self.divergences)
-            ],
-            dtype=np.int64,
-        )
+        self._identities, self._prime, self._removable = identities, point.prime, list(removable)
+        self._mixture = identities.mixture(sector)
+        self.count = len(self._mixture)
+        self.divergences = [point.dot(row, identities.divergences) for row in self._mixture]
+        mixture = np.array([[c % point.prime for c in row] for row in self._mixture], dtype=np.int64)
+        residues = multiply(mixture[:, :, None], identities.residues, point.prime).sum(axis=1) % point.prime
+
+        raised, lowered = np.array(identities.shifts).T
+        self._diagonals = np.zeros((order.size + 1, self.count), dtype=np.int64)
+        self._diagonals[raised[raised == lowered]] = residues.T[raised == lowered]
+        self._moving = np.flatnonzero(raised != lowered)
+        self._raised, self._lowered = (np.append(places[self._moving], CONSTANT) for places in (raised, lowered))
+        residues = np.column_stack([residues[:, self._moving], np.ones(self.count, dtype=np.int64)])
+        self._owners, self._shifts = np.nonzero(residues)  # for each kind of term, its identity and its shift
+        self._residues = residues[self._owners, self._shifts]
+        self._is_diagonal = self._raised[self._shifts] == CONSTANT
+
+        up = [order.dot[i] if sector >> i & 1 else -order.numerator[i] for i in range(order.size)] + [0]
+        pairs = list(zip(self._raised.tolist(), self._lowered.tolist()))
+        # What each shift adds to a key; and then the same where it removes a line.
+        self._steps = [up[j] - down[i] for down in (up, [*order.line, 0]) for j, i in pairs]
         # Keys are too long for words, so NumPy tells integrals apart by a random linear function of their powers.
-        self._hashes = np.array([draws.getrandbits(63) for _ in range(definition.size)] + [0], dtype=np.int64)
+        self._hashes = np.array([point.draws.getrandbits(63) for _ in range(order.size)] + [0], dtype=np.int64)
         self._exact: dict[tuple[int, int], RationalFunction] = {}
 
-    def on_the_cut(self, seeds: Seeds, numbers: Array) -> SparseRows:
+    def on_the_cut(self, seeds: Seeds, numbers: Array) -> modular.SparseRows:
         """Return these relations without the integrals of lower sectors."""
-        self.written += len(numbers)
-        terms = self._terms(seeds, numbers, [])
-        starts = np.searchsorted(terms.rows, np.arange(len(numbers) + 1))
-        entries = np.arange(len(terms.rows), dtype=np.int32)
-        return SparseRows(terms.keys, terms.residues, starts, terms.columns.astype(np.int32), entries)
+        keys, starts, columns, _, residues = self._terms(seeds, numbers, [])
+        return modular.SparseRows(keys, residues, starts, columns, np.arange(len(columns), dtype=np.int32))
 
     def combined(self, seeds: Seeds, numbers: Array, weights: Array) -> Row:
         """Return the sum of these relations, each times its weight."""
-        terms = self._terms(seeds, numbers, self._removable(seeds.sector))
-        products = multiply(terms.residues, weights[terms.rows], self._prime)
-        high, low = (  # Sums of half words are exact in floats.
-            np.bincount(terms.columns, half).astype(np.int64) % self._prime for half in divmod(products, 1 << _HALF)
-        )
-        sums = (multiply(high, 1 << _HALF, self._prime) + low) % self._prime
+        terms, prime = self._terms(seeds, numbers, self._removable), self._prime
+        products = multiply(terms.residues, np.repeat(weights, np.diff(terms.starts)), prime)
+        # Sums of half words are exact in floats.
+        high, low = (np.bincount(terms.columns, half).astype(np.int64) for half in divmod(products, _HALF_WORD))
+        sums = (multiply(high % prime, _HALF_WORD, prime) + low) % prime
         return {key: value for key, value in zip(terms.keys, sums.tolist()) if value}
 
-    def exact(self, seeds: Seeds, numbers: Array) -> list[Combination]:
-        """Return these relations with exact coefficients. Equal residues of one term share their coefficient."""
-        terms = self._terms(seeds, numbers, self._removable(seeds.sector))
-        rows: list[Combination] = [{} for _ in numbers]
-        for row, column, kind, residue in zip(*(values.tolist() for values in terms[1:])):
-            if (kind, residue) not in self._exact:
-                self._exact[kind, residue] = self._coefficient(kind, seeds.powers[numbers[row] // self.count].tolist())
-            rows[row][terms.keys[column]] = self._exact[kind, residue]
-        return rows
+    def exact(self, seeds: Seeds, numbers: Array) -> Relations:
+        """Return these relations with exact coefficients. Terms of one kind with equal residues share theirs."""
+        terms = self._terms(seeds, numbers, self._removable)
+        values = np.unique(terms.residues, return_inverse=True)[1]
+        _, some, entries = np.unique(values * len(self._shifts) + terms.kinds, return_index=True, return_inverse=True)
+        powers = seeds.powers[numbers[np.searchsorted(terms.starts, some, side="right") - 1] // self.count]
+        coefficients = list(map(self._coefficient, terms.kinds[some].tolist(), powers.tolist()))
+        return Relations(terms.keys, coefficients, terms.starts, terms.columns, entries.astype(np.int32))
 
     def _coefficient(self, kind: int, powers: list[int]) -> RationalFunction:
-        if self._raised[kind] != CONSTANT:
-            return self._coefficients[kind] * powers[self._raised[kind]]
-        divergence, variations = self._identities[self._owners[kind]]
-        parts = (form[j] * powers[j] for j, form in enumerate(variations) if j in form)
-        return divergence * self._definition.dimension - self._definition.field.sum(parts)
+        """The exact coefficient of a term at a seed."""
+        shifts = self._identities.shifts
+        if self._is_diagonal[kind]:
+            places = [place for place, (j, i) in enumerate(shifts) if i == j]
+        else:
+            places = [self._moving[self._shifts[kind]]]
+        parts = [self._mixed(self._owners[kind], place) * powers[shifts[place][0]] for place in places]
+        return parts[0] if len(parts) == 1 else parts[0].field.sum(parts)
 
-    def _removable(self, sector: Sector) -> list[int]:
-        """The lines without which the sector is not zero."""
-        return [i for i in range(self._keys.size) if sector >> i & 1 and not self._is_zero(sector ^ 1 << i)]
+    def _mixed(self, identity: int, shift: int) -> RationalFunction:
+        if (identity, shift) not in self._exact:
+            column = [row[shift] for row in self._identities.coefficients]
+            parts = (c * weight for c, weight in zip(column, self._mixture[identity]) if weight and c)
+            self._exact[identity, shift] = column[0].field.sum(parts)
+        return self._exact[identity, shift]
 
     def _terms(self, seeds: Seeds, numbers: Array, removable: list[int]) -> _Terms:
-        """Return the non-zero terms of these relations, without those that lose any line but a removable one."""
-        seed_of_row, identity_of_row = divmod(numbers, self.count)
-        firsts = np.searchsorted(self._owners, np.arange(self.count + 1))
-        lengths = np.diff(firsts)[identity_of_row]
-        ends = np.cumsum(lengths)
-        rows = np.repeat(np.arange(len(numbers)), lengths)
-        kinds = np.arange(len(rows)) + (firsts[identity_of_row] - ends + lengths)[rows]
+        """Return the terms of these relations, without those that lose any line but a removable one."""
+        chosen, seed_of_row = np.unique(numbers // self.count, return_inverse=True)
+        powers = seeds.powers[chosen]
+        is_wanted = np.zeros((len(chosen), self.count), dtype=bool)
+        is_wanted[seed_of_row, numbers % self.count] = True
 
-        powers = seeds.powers[seed_of_row]
-        factors = powers[rows, self._raised[kinds]]
-        is_lost = powers[rows, self._lowered[kinds]] == 1
-        may_go = np.isin(np.arange(-1, self._keys.size), [CONSTANT, *removable])
-        residues = self._residues[kinds] * factors
-        residues[ends - 1] = (powers * self._diagonals[identity_of_row]).sum(axis=1) % self._prime
-        kept = np.flatnonzero((residues != 0) & (~is_lost | may_go[self._lowered[kinds] + 1]))
-        rows, kinds, residues, is_lost = rows[kept], kinds[kept], residues[kept] % self._prime, is_lost[kept]
+        is_last = powers == 1  # whether lowering a power removes a line
+        is_last[:, CONSTANT] = False
+        may_fall = ~is_last
+        may_fall[:, removable] = True
+        is_there = (powers != 0)[:, self._raised] & may_fall[:, self._lowered]
+        seed, kinds = np.nonzero(is_there[:, self._shifts] & is_wanted[:, self._owners])
+        neighbours = seed * len(self._raised) + self._shifts[kinds]
 
-        hashes = (powers @ self._hashes)[rows] + (self._hashes[self._raised] - self._hashes[self._lowered])[kinds]
-        distinct, columns = np.unique(hashes, return_inverse=True)
-        some = np.empty(len(distinct), dtype=np.int64)  # one term for each integral
-        some[columns] = np.arange(len(columns))
-        shifts = self._raised[kinds[some]], self._lowered[kinds[some]], is_lost[some]
-        return _Terms(self._shifted(seeds, seed_of_row[rows[some]], *shifts), rows, columns, kinds, residues)
+        residues = self._residues[kinds] * powers[:, self._raised].ravel()[neighbours]
+        ends = np.flatnonzero(self._is_diagonal[kinds])
+        residues[ends] = (powers @ self._diagonals)[is_wanted]
+        keys, columns = self._numbered([seeds.keys[s] for s in chosen.tolist()], powers, is_last, neighbours)
+        return _Terms(keys, np.append(0, ends + 1), columns, kinds, residues % self._prime)
 
-    def _shifted(self, seeds: Seeds, chosen: Array, raised: Array, lowered: Array, is_lost: Array) -> list[Key]:
-        """The keys of some seeds, each with one power raised and one lowered."""
-        keys = self._keys
-        up = [keys.dot[i] if seeds.sector >> i & 1 else -keys.numerator[i] for i in range(keys.size)] + [0]
-        down = up, [*keys.line, 0]
-        columns = (values.tolist() for values in (chosen, raised, lowered, is_lost))
-        return [seeds.keys[s] + up[j] - down[lost][i] for s, j, i, lost in zip(*columns)]
+    def _numbered(self, keys: list[Key], powers: Array, is_last: Array, neighbours: Array) -> tuple[list[Key], Array]:
+        """Return the distinct keys among some pairs of a seed and a shift, and the place there of each pair."""
+        width = len(self._raised)
+        places = np.zeros(len(keys) * width, dtype=np.int32)
+        places[neighbours] = 1
+        seed, shift = divmod(pairs := np.flatnonzero(places), width)
+        hashes = (powers @ self._hashes)[seed] + (self._hashes[self._raised] - self._hashes[self._lowered])[shift]
+        distinct, places[pairs] = np.unique(hashes, return_inverse=True)
+        some = np.empty(len(distinct), dtype=np.int64)  # one pair for each integral
+        some[places[pairs]] = np.arange(len(pairs))
+        seed, shift = seed[some], shift[some]
+        shift += width * is_last[seed, self._lowered[shift]]
+        return [keys[s] + self._steps[k] for s, k in zip(seed.tolist(), shift.tolist())], places[neighbours]

@@ -17,7 +17,6 @@ from flint import fmpz_mod_poly_ctx, nmod_poly
 
 from dmod.feynman.ibp import _tuning
 from dmod.feynman.ibp._cut import Cut
-from dmod.feynman.ibp._relations import Relations
 from dmod.reduction import Key, dense
 from dmod.runtime import check_time
 
@@ -44,12 +43,13 @@ class _Table(NamedTuple):
         return _Table(basis, [[entry // common for entry in row] for row in rows], denominator // common)
 
 
-def splitting_masters(cut: Cut, relations: Relations) -> list[Key]:
+def splitting_masters(cut: Cut) -> list[Key]:
     """Return a basis of the cut without mixed denominators, or the best that a search among simple integrals finds."""
-    reach = relations.keys.shell(cut.masters[-1]).excess + 1
+    family = cut.relations.family
+    reach = family.order.shell(cut.masters[-1]).excess + 1
     for excess in (reach, reach + 1):
         candidates = cut.integrals(excess)
-        basis, is_split = _search(_table(cut, relations, candidates), candidates, relations.dimension)
+        basis, is_split = _search(_table(cut, candidates), candidates, family.point.dimension)
         if is_split:
             break
     return sorted(basis)
@@ -90,25 +90,26 @@ def _mixed_part(polynomial: nmod_poly, dimension: int) -> nmod_poly:
     return polynomial
 
 
-def _table(cut: Cut, relations: Relations, candidates: list[Key]) -> _Table:
+def _table(cut: Cut, candidates: list[Key]) -> _Table:
     """Reduce the candidates with d as a variable, by the echelon form that was made at one value of d.
 
     A relation is linear in d. So if d grows by t, the reduction of an integral leaves t times a combination of seeds.
     With these combinations as the rows of W, and the reductions at t = 0 as those of N, the answer is N / (1 - t W).
     """
-    cut.reduce(relations.random_row(candidates))
+    point = cut.relations.family.point
+    cut.reduce(point.random_row(candidates))
     keys, known, slopes = list(candidates), set(candidates), []
     for key in keys:
         slopes.append(slope := cut.slope({key: 1}))
         keys += slope.keys() - known
         known.update(slope)
-    prime = relations.prime
+    prime = point.prime
     step = dense(slopes, prime, keys)
     series = [dense([cut.echelon.normal_form({key: 1}) for key in keys], prime, cut.masters)]
 
     # One random combination of the wanted entries has their common denominator.
-    left = dense([relations.random_row(candidates)], prime, keys)
-    right = dense([relations.random_row(cut.masters)], prime, cut.masters).transpose()
+    left = dense([point.random_row(candidates)], prime, keys)
+    right = dense([point.random_row(cut.masters)], prime, cut.masters).transpose()
     ring, probe, recurrence = fmpz_mod_poly_ctx(prime), [], [1]
     while len(probe) < 2 * len(recurrence):
         check_time()

@@ -1,10 +1,22 @@
 """Thresholds of a family's reduction."""
 
+# The seeds that confirm a sector's masters have at least this many dots plus powers of numerators. In the families of
+# benchmarks/families.py, the last relation among masters without any shows at 2.
+LEAST_EXCESS = 3
+
+# Hidden relations are sought at seeds of at least this rank. In those families, the last shows at rank 1.
+LEAST_HIDDEN_RANK = 1
+
+# The rest steer only the speed.
+
+# How far the seeds reach, stage by stage, beyond the dots and the rank of an integral that is to be reduced.
+MARGINS = ((-1, -1), (-1, 0), (0, -1), (0, 0), (0, 1), (1, 1), (2, 2), (3, 3))
+
 # Relations that NumPy writes down in one step.
 ROWS_AT_ONCE = 20_000
 
-# What one relation costs an interpreted Echelon, counted in its multiplications.
-WORK_OF_A_ROW = 40
+# What one relation costs an interpreted Echelon, counted in its multiplications, and the least memory that it takes.
+WORK_OF_A_ROW, BYTES_OF_A_ROW = 40, 200
 
 # Exchanges that the search for masters without mixed denominators may try, for each master of a sector.
 EXCHANGES_PER_MASTER = 4
