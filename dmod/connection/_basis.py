@@ -26,8 +26,13 @@ class MonomialForm(NamedTuple):
     def __reduce__(self) -> Pickled:
         return pickled("MonomialForm", *self)
 
+    @property
+    def field(self) -> Field:
+        """An integral with an exponential need have no polynomial."""
+        return self.polynomials[0].field if self.polynomials else Field(self.variables)
+
     def function(self) -> RationalFunction:
-        field, k = self.polynomials[0].field, len(self.polynomials)
+        field, k = self.field, len(self.polynomials)
         result = field.one
         for polynomial, power in zip(self.polynomials, self.exponent):
             result *= polynomial**-power
@@ -117,7 +122,7 @@ def substituted(basis: Basis, change: Substitution, moves_variables: bool) -> Ba
                 return None
             held = basis[0].algebra._parameter_names
             return tuple(entry.subs({name: f for name, f in images.items() if name in held}) for entry in basis)
-        first = basis[0].polynomials[0] if isinstance(basis[0], MonomialForm) else basis[0]
+        first = basis[0]
         if any(image.used_names() & set(first.field.names) - known for image in images.values()):
             return None  # A new symbol has the name of an integration variable.
         substitution = Substitution.read(first.field, images)
