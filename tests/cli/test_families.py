@@ -148,6 +148,7 @@ def test_a_job_that_gives_a_range(run):
         ("reduce bubble.json 1,1 --sector 1", "above the top sector"),
         ("reduce bubble.json 1,1 --basis 1,0 0,1", "have rank 1"),
         ("reduce bubble.json 1,1 --at s=1j M=1 d=5", "real point"),
+        ("rank missing/", "cannot read missing/"),
         ("reduce missing.toml", "cannot read missing.toml"),
         ("pfaffian bubble.toml --over x", "--over does not apply to a family"),
         ("pfaffian 1+z*x --over x --dimension 4", "--dimension does not apply"),

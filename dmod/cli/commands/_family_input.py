@@ -46,7 +46,7 @@ def is_family(arguments: argparse.Namespace, saved: object = None) -> bool:
         found = isinstance(saved, IntegralFamily)
     else:
         found = len(words) == 1 and (
-            words[0].lower().endswith((".yaml", ".yml", ".json"))
+            words[0].lower().endswith((".yaml", ".yml", ".json", "/"))
             or (os.path.isdir(words[0]) and not arguments.over)
             or (is_problem_file(words) and not read_problem(words[0]).keys().isdisjoint(FAMILY_ARGUMENTS))
         )
