@@ -1,7 +1,7 @@
 """Work modulo a prime: primes, random points, the sparse eliminator, and lifting residues to Q."""
 
 from dmod.exact.modular._echelon import Echelon
-from dmod.exact.modular._interpreted import Row, SparseRows
+from dmod.exact.modular._interpreted import Row
 from dmod.exact.modular._point import RandomPoint, at_a_random_point
 from dmod.exact.modular._primes import (
     SAFETY_BITS,
@@ -10,6 +10,7 @@ from dmod.exact.modular._primes import (
     rationals_from_residues,
     residue,
 )
+from dmod.exact.modular._rows import SparseRows
 
 __all__ = [
     "Echelon",

@@ -12,7 +12,8 @@ from typing import Any
 
 from dmod.exact.modular import _kernels as kernels
 from dmod.exact.modular import _tuning
-from dmod.exact.modular._interpreted import InterpretedEchelon, Row, SparseRows
+from dmod.exact.modular._interpreted import InterpretedEchelon, Row
+from dmod.exact.modular._rows import SparseRows
 from dmod.runtime import check_time, require_memory
 
 _TYPE_CODES = {"int32": "i", "int64": "q"}
@@ -82,17 +83,18 @@ class CompiledEchelon:
         self._install(self._numbers[lead], length, label, is_supplied=False)
         return lead
 
-    def add_rows(self, rows: SparseRows, first_label: int, leads: list[int | None]) -> None:
+    def add_rows(self, rows: SparseRows[int], first_label: int, leads: list[int | None]) -> None:
         """Add the rows whose leads are not yet in the list, and append those."""
         state, columns = self._state, self._numbers.columns
         self._numbers.extend(rows.keys)
         numbers = self._numbered(rows.keys)
+        residues = rows.coefficients if isinstance(rows.coefficients, memoryview) else array("q", rows.coefficients)
         ranks, found = _zeros("older", len(columns)), _zeros("older", len(rows.starts) - 1)
         for rank, number in enumerate(self._numbers.in_order()):
             ranks[number] = rank
         state[kernels.ROW], state[kernels.OUTCOME], offset = len(leads), 0, len(self._labels)
         self._labels += range(first_label, first_label + len(found))
-        while result := kernels.add_rows(self._address, rows[2:], numbers, rows.residues, ranks, offset, found):
+        while result := kernels.add_rows(self._address, rows[2:], numbers, residues, ranks, offset, found):
             check_time()
             if result == kernels.ASKING:
                 raise ValueError("rows cannot be added in bulk to an echelon form with a supply")

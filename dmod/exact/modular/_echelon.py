@@ -11,7 +11,8 @@ from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
 from dmod.exact.modular import _tuning
-from dmod.exact.modular._interpreted import InterpretedEchelon, Outgrown, Row, SparseRows, Supply
+from dmod.exact.modular._interpreted import InterpretedEchelon, Outgrown, Row, Supply
+from dmod.exact.modular._rows import SparseRows
 from dmod.runtime import Route, race
 
 if TYPE_CHECKING:
@@ -62,10 +63,11 @@ class Echelon:
             self._move_on()
             return self.add(label, row)
 
-    def add_rows(self, rows: SparseRows, first_label: int = 0) -> list[int | None]:
+    def add_rows(self, rows: SparseRows[int], first_label: int = 0) -> list[int | None]:
         """Add many rows, with consecutive labels, and return what ``add`` would for each.
 
-        The kernels take these with no step in Python for a row or a term. A time limit may leave some of them added.
+        The residues lie below the prime, and may be zero. If they are a memoryview of int64, the kernels take the rows
+        with no step in Python for a term. A time limit may leave some of them added. There must be no ``supply``.
         """
         leads: list[int | None] = []
         while True:

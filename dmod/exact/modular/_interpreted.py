@@ -8,28 +8,16 @@ versions tells which given rows a result came from.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable
+from itertools import islice
 from typing import Any, NamedTuple
 
+from dmod.exact.modular._rows import SparseRows
 from dmod.runtime import check_time
 
 Row = dict[int, int]  # from columns to non-zero residues; the largest column leads
 Supply = Callable[[int], tuple[Hashable, Row] | None]
 Uses = list[tuple[int, int]]  # the versions that were substituted into a row, each with its coefficient
-
-
-class SparseRows(NamedTuple):
-    """Many rows: row r has residues[entries[j]] in the column keys[columns[j]], for starts[r] <= j < starts[r + 1].
-
-    All but ``keys`` are arrays, of NumPy or the standard library: ``residues`` and ``starts`` of int64, the others of
-    int32. A residue lies below the prime, and may be zero.
-    """
-
-    keys: Sequence[int]
-    residues: Any
-    starts: Any
-    columns: Any
-    entries: Any
 
 
 class Version(NamedTuple):
@@ -69,13 +57,10 @@ class InterpretedEchelon:
         self.settled_at[lead] = self.added
         return lead
 
-    def add_rows(self, rows: SparseRows, first_label: int, leads: list[int | None]) -> None:
+    def add_rows(self, rows: SparseRows[int], first_label: int, leads: list[int | None]) -> None:
         """Add the rows whose leads are not yet in the list, and append those."""
-        keys, (residues, starts, columns, entries) = rows.keys, map(memoryview, rows[1:])
-        for r in range(len(leads), len(starts) - 1):
-            part = slice(starts[r], starts[r + 1])
-            row = {keys[column]: value for column, e in zip(columns[part], entries[part]) if (value := residues[e])}
-            leads.append(self.add(first_label + r, row))
+        for row in islice(rows.dictionaries(), len(leads), None):
+            leads.append(self.add(first_label + len(leads), row))
 
     def normal_form(self, row: Row) -> Row:
         self._settle(row)

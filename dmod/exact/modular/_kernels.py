@@ -228,7 +228,7 @@ def add_rows(
     first_label: int,
     leads: IndexArray,
 ) -> int:
-    """Add the ``SparseRows`` from ROW on, and write their leads, or -1. Return 0 when all are done.
+    """Add some ``SparseRows`` from ROW on, and write their leads, or -1. Return 0 when all are done.
 
     ``numbers`` has the column of each key, and ``ranks`` the place of each column in their order.
     """

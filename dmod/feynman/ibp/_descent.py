@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from dmod.exact import RationalFunction
 from dmod.exact.modular import Row
 from dmod.feynman.definition import Definition, Sector
 from dmod.feynman.ibp._cut import Cut
@@ -78,7 +79,7 @@ class Descent:
 
     def exact(self, choices: Sequence[Choice]) -> Relations:
         """Return the relations in any of the choices, with exact coefficients, the lowest sector first."""
-        parts = [Relations.of([])]
+        parts: list[Relations] = [Relations.of([])]
         with Progress("writing relations", len(self.cuts), "sector") as progress:
             for sector, cut in self.cuts.items():
                 if labels := {label for choice in choices for label in choice.get(sector, ())}:
@@ -89,8 +90,8 @@ class Descent:
 
 def _stacked(parts: Sequence[Relations]) -> Relations:
     keys: dict[Key, int] = {}
-    coefficients: list = []
-    lengths, columns, entries = [[0]], [], []
+    coefficients: list[RationalFunction] = []
+    lengths, columns, entries = [np.zeros(1, dtype=np.int64)], [], []
     for part in parts:
         places = np.array([keys.setdefault(key, len(keys)) for key in part.keys], dtype=np.int32)
         lengths.append(np.diff(part.starts))

@@ -48,11 +48,9 @@ def _irreducible(cut: Cut) -> list[Key]:
             cut.add(Shell(dots, excess - dots))
         left = sorted(key for key in cut.seeds.keys if key not in cut.pivots)
         masters = [key for key in left if order.shell(key).excess < excess]
-        if masters:
-            enough = max(order.shell(masters[-1]).excess + 2, _tuning.LEAST_EXCESS)
-        else:
-            enough = 2 if left else 1
-        if excess >= enough:
+        if not masters and excess >= (2 if left else 1):
+            return []
+        if masters and excess >= max(order.shell(masters[-1]).excess + 2, _tuning.LEAST_EXCESS):
             return masters
         excess += 1
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from dmod.exact import RationalFunction, modular
-from dmod.exact.modular import Row
+from dmod.exact import RationalFunction
+from dmod.exact.modular import Row, SparseRows
 from dmod.exact.sampling import Array, multiply
 from dmod.feynman.definition import CONSTANT, Sector
 from dmod.feynman.ibp._identities import Identities
@@ -71,10 +71,10 @@ class RowWriter:
         self._hashes = np.array([point.draws.getrandbits(63) for _ in range(order.size)] + [0], dtype=np.int64)
         self._exact: dict[tuple[int, int], RationalFunction] = {}
 
-    def on_the_cut(self, seeds: Seeds, numbers: Array) -> modular.SparseRows:
+    def on_the_cut(self, seeds: Seeds, numbers: Array) -> SparseRows[int]:
         """Return these relations without the integrals of lower sectors."""
         keys, starts, columns, _, residues = self._terms(seeds, numbers, [])
-        return modular.SparseRows(keys, residues, starts, columns, np.arange(len(columns), dtype=np.int32))
+        return SparseRows(keys, residues.data, starts, columns, np.arange(len(columns), dtype=np.int32))
 
     def combined(self, seeds: Seeds, numbers: Array, weights: Array) -> Row:
         """Return the sum of these relations, each times its weight."""
@@ -132,7 +132,7 @@ class RowWriter:
         keys, columns = self._numbered([seeds.keys[s] for s in chosen.tolist()], powers, is_last, neighbours)
         return _Terms(keys, np.append(0, ends + 1), columns, kinds, residues % self._prime)
 
-    def _numbered(self, keys: list[Key], powers: Array, is_last: Array, neighbours: Array) -> tuple[list[Key], Array]:
+    def _numbered(self, keys: list[Key], powers: Array, is_last: Array, neighbours: Array) -> tuple[list[Key], Any]:
         """Return the distinct keys among some pairs of a seed and a shift, and the place there of each pair."""
         width = len(self._raised)
         places = np.zeros(len(keys) * width, dtype=np.int32)

@@ -110,7 +110,8 @@ def _table(cut: Cut, candidates: list[Key]) -> _Table:
     # One random combination of the wanted entries has their common denominator.
     left = dense([point.random_row(candidates)], prime, keys)
     right = dense([point.random_row(cut.masters)], prime, cut.masters).transpose()
-    ring, probe, recurrence = fmpz_mod_poly_ctx(prime), [], [1]
+    probe: list[int] = []
+    ring, recurrence = fmpz_mod_poly_ctx(prime), [1]
     while len(probe) < 2 * len(recurrence):
         check_time()
         probe.append(int((left * series[-1] * right)[0, 0]))
