@@ -48,7 +48,7 @@ def basis_latex(basis: Basis) -> list[str]:
 
     def latex(form: MonomialForm) -> str:
         bases = [sympy.Symbol(names[h]) if h in names else h.to_sympy() for h in form.polynomials]
-        bases += map(form.polynomials[0].field.symbol, form.variables)
+        bases += map(form.field.symbol, form.variables)
         texts = [sympy.latex(b) if b.is_Symbol else rf"\left({sympy.latex(b)}\right)" for b in bases]
         above, below = (
             " ".join(f"{{{b}}}^{{{e}}}" if e > 1 else b for b, e in part)
