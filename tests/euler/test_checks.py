@@ -5,14 +5,12 @@ import pytest
 import dmod
 from dmod import EulerIntegral, examples
 from dmod.euler.integrand import Exponents
-from dmod.euler.methods import _cohomology, _copairing
 from dmod.euler.methods.algorithm1 import _summands
 from dmod.euler.methods.algorithm2 import _steps
 from dmod.euler.relations import _modular, _rank
 from dmod.euler.special import Resolved
 from dmod.exact.modular import random_prime
 from dmod.reduction import Scaled
-from dmod.runtime import forced
 
 
 def gauss():
@@ -59,30 +57,6 @@ def test_a_wrong_scale_of_algorithm_2(monkeypatch):
     wrap(monkeypatch, _steps, "self_intersection", lambda number: 2 * number)
     with fails("modular"):
         gauss().intersection_matrix(method="secondary")
-
-
-@pytest.mark.parametrize(("route", "other"), [("groebner", "plan_reduction"), ("linear", "algorithm_1")])
-def test_each_route_of_algorithm_2_does_without_the_other(monkeypatch, route, other):
-    monkeypatch.setattr(_steps, other, None)
-    with forced(secondary=route):
-        assert gauss().intersection_matrix(method="secondary") == gauss().intersection_matrix()
-
-
-@pytest.mark.parametrize(("values", "check"), [({}, "secondary equation"), ({"z": 2}, "contiguity")])
-def test_a_wrong_copairing_that_keeps_the_symmetry(monkeypatch, values, check):
-    def spoilt(terms):
-        extra = terms[0]
-        return [*terms, extra, extra._replace(multiple=-extra.multiple, left=extra.right, right=extra.left)]
-
-    wrap(monkeypatch, _cohomology, "copairing_terms", spoilt)
-    with fails(check):
-        gauss().subs(values).intersection_matrix()
-
-
-def test_a_copairing_without_the_symmetry(monkeypatch):
-    wrap(monkeypatch, _copairing, "_trace_copairing", lambda matrix: matrix[::-1])
-    with fails("modular"):
-        gauss().intersection_matrix()
 
 
 def test_no_input_foresees_the_primes(monkeypatch):

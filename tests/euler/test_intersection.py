@@ -4,7 +4,6 @@ import sympy
 
 import dmod
 from dmod import EulerIntegral, InputError, RationalMatrix
-from dmod.euler.methods import _copairing
 from tests.euler.cases import CASES, check_intersection, integral_of
 
 LISTED = [name for name, case in CASES.items() if "intersection" in case]
@@ -74,21 +73,9 @@ def test_the_matrix_solves_the_secondary_equation():
     assert column.diff("z") == GAUSS.secondary_equation(*bases)["z"] @ column
 
 
-def test_a_wrong_copairing_is_withheld(monkeypatch):
-    right = _copairing.copairing_terms
-    monkeypatch.setattr("dmod.euler.methods._cohomology.copairing_terms", lambda grading: right(grading)[1:])
-    with pytest.raises(dmod.DmodError, match="check"):
-        GAUSS.intersection_matrix()
-
-
-@pytest.mark.parametrize(
-    ("integral", "reason"),
-    [(integral_of("sunrise"), "A-determinant"), (GAUSS.subs({"z": 2}), "no direction")],
-    ids=["discriminant", "no direction"],
-)
-def test_the_secondary_method_says_why_it_fails(integral, reason):
-    with pytest.raises(InputError, match=f"{reason}.*copairing"):
-        integral.intersection_matrix(method="secondary")
+def test_the_secondary_method_needs_a_direction():
+    with pytest.raises(InputError, match=r"no direction.*copairing"):
+        GAUSS.subs({"z": 2}).intersection_matrix(method="secondary")
 
 
 def test_no_direction():

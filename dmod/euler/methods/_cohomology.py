@@ -8,12 +8,14 @@ method is checked.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 from dmod.errors import DmodError, InputError, LimitError
 from dmod.euler.basis import dependence
 from dmod.euler.integrand import Exponents, Form, Integrand, Terms, holds_fixed_parameters
-from dmod.euler.methods._copairing import copairing_terms, plan_intersection
+from dmod.euler.methods.copairing import find_copairing, plan_intersection
+from dmod.euler.methods.corners import plan_by_shifts, suits_shifts
 from dmod.euler.special import DependentFormsError, Job, Resolved, resolve
 from dmod.exact import ComplexNumber
 from dmod.exact.linear import Matrix
@@ -22,7 +24,10 @@ from dmod.reduction import Plan, Scaled, plan_reduction
 Point = Mapping[str, ComplexNumber]
 Numbers = list[list[ComplexNumber]]
 
-_PAPERS_METHODS = {"groebner": ("Algorithm 1", "linear"), "secondary": ("Algorithm 2", "copairing")}
+_NO_PAIRING = (
+    "this integral has no intersection matrix: some of its forms have no equivalent with compact support, as the "
+    "integrand is untwisted somewhere at infinity; give an affine variable an exponent, by taking it out of affine"
+)
 
 
 class _Targets(NamedTuple):
@@ -35,15 +40,11 @@ class _Targets(NamedTuple):
 
 def require_applicable(integrand: Integrand, method: str) -> None:
     """Refuse a method whose hypotheses fail. This needs no basis, so callers ask before they look for one."""
-    if method in _PAPERS_METHODS and not integrand.cayley.is_graded:
-        raise InputError(f'method="{method}" takes no exponential and no affine variable; use method="auto"')
-    if method in _PAPERS_METHODS and integrand.rank and integrand.is_on_discriminant:
-        algorithm, other = _PAPERS_METHODS[method]
-        raise InputError(
-            f"the coefficients lie on the principal A-determinant (the rank is {integrand.rank}, below the volume "
-            f"{integrand.cayley.volume * integrand.cayley.lattice.index}), where {algorithm} does not apply; "
-            f'use method="{other}"'
-        )
+    if method == "groebner" and integrand.rank:
+        from dmod.euler.methods.algorithm1 import obstacle_to_algorithm_1
+
+        if obstacle := obstacle_to_algorithm_1(integrand):
+            raise InputError(f'{obstacle}, where Algorithm 1 does not apply; use method="linear"')
     if method == "secondary" and not integrand.directions and len(integrand.frame.keys) > 1:
         raise InputError(
             "the integral has no direction, so the secondary equation is empty and leaves more than one "
@@ -79,12 +80,13 @@ class Cohomology:
     def intersection(self, dual_basis: Sequence[Form], method: str) -> Matrix:
         if not self._basis:
             return []
-        resolved = self._plan_intersection(dual_basis, avoid_resonance=method == "secondary")
         if method != "secondary":
-            return _symbolic(resolved, method, "intersection_matrix_at")
-        from dmod.euler.methods.algorithm2 import algorithm_2
+            return _symbolic(self._plan_intersection(dual_basis), method, "intersection_matrix_at")
+        from dmod.euler.methods.algorithm2 import Algorithm2
 
-        return resolved.limit(resolved.plan.checked(algorithm_2(resolved.exponents, self._basis, dual_basis)))
+        algorithm = cache(lambda exponents: Algorithm2(exponents, self._basis, dual_basis))
+        resolved = self._plan_intersection(dual_basis, algorithm)
+        return resolved.limit(resolved.plan.checked(algorithm(resolved.exponents).run()))
 
     def intersection_at(self, dual_basis: Sequence[Form], point: Point) -> Numbers:
         return self._plan_intersection(dual_basis).at(point) if self._basis else []
@@ -113,15 +115,19 @@ class Cohomology:
 
         return self._resolve(job, targets.forms, (), avoid_resonance, targets.is_regular)
 
-    def _plan_intersection(self, dual_basis: Sequence[Form], avoid_resonance: bool = False) -> Resolved:
-        if not self._integrand.cayley.is_graded:
-            raise InputError("the copairing takes no exponential and no affine variable")
-        terms = copairing_terms(self._integrand.grading)
+    def _plan_intersection(
+        self, dual_basis: Sequence[Form], plan_algorithm_2: Callable[[Exponents], object] | None = None
+    ) -> Resolved:
+        """Algorithm 2 needs exponents that are not resonant, and at which its own reductions can be planned too."""
+        planner = _planner(self._integrand)
 
         def job(exponents: Exponents) -> Plan:
-            return plan_intersection(exponents, terms, self._basis, dual_basis)
+            plan = planner(exponents, self._basis, dual_basis)
+            if plan_algorithm_2:
+                plan_algorithm_2(exponents)
+            return plan
 
-        return self._resolve(job, (), dual_basis, avoid_resonance, is_regular=False)
+        return self._resolve(job, (), dual_basis, avoid_resonance=bool(plan_algorithm_2), is_regular=False)
 
     def _resolve(
         self, job: Job, forms: Sequence[Terms], dual_basis: Sequence[Form], avoid_resonance: bool, is_regular: bool
@@ -131,12 +137,21 @@ class Cohomology:
         try:
             resolved = resolve(integrand, job, reopen, avoid_resonance, is_regular)
         except DependentFormsError:
-            error = dependence(integrand, self._basis) or (dual_basis and dependence(integrand, dual_basis, True))
+            error: InputError | None = dependence(integrand, self._basis)
+            error = error or (dependence(integrand, dual_basis, is_dual=True) if dual_basis else None)
+            if not error and dual_basis and integrand.affine:
+                error = InputError(_NO_PAIRING)
             raise error or DmodError(
                 "internal error: a generic elimination is singular; please report this input"
             ) from None
         self.took_a_limit = bool(resolved.stages)
         return resolved
+
+
+def _planner(integrand: Integrand) -> Callable[[Exponents, Sequence[Form], Sequence[Form]], Plan]:
+    if suits_shifts(integrand):
+        return plan_by_shifts
+    return partial(plan_intersection, find_copairing(integrand))
 
 
 def _forms(forms: Sequence[Terms]) -> _Targets:

@@ -5,16 +5,21 @@ from hypothesis import strategies as st
 
 import dmod
 from dmod import EulerIntegral, PfaffianSystem, RationalMatrix
-from dmod.euler.methods.algorithm2._normalisation import normalised, self_intersection
+from dmod.euler.methods.algorithm2 import _steps
 from dmod.euler.methods.algorithm2._secondary import only_rational_solution, secondary_equation
+from dmod.euler.methods.corners import self_intersection
+from dmod.euler.relations import Cayley
 from dmod.exact.input._scope import read_all
+from dmod.polyhedra import regular_triangulation
+from dmod.reduction import Plan
+from dmod.runtime import forced
+from tests.euler.cases import CASES, check_intersection, integral_of
 
 QUADRIC = [(1, 0, 0), (1, 1, 0), (1, 0, 1), (1, 2, 0), (1, 0, 2)]
 
 
-def pairing(columns, k, delta, weights=None):
-    field, values = read_all(delta)
-    return self_intersection(field, columns, k, values, weights).to_sympy()
+def pairing(columns, k, delta):
+    return self_intersection(Cayley(columns, k), read_all(delta)[1]).to_sympy()
 
 
 def test_the_equation_lists_entries_row_by_row():
@@ -33,11 +38,17 @@ def test_one_variable_gives_the_sum_over_the_poles(degree):
         assert sympy.cancel(pairing(columns, 1, [g, c]) - 1 / c - 1 / (degree * g - c)) == 0
 
 
-@given(st.lists(st.integers(0, 9), min_size=5, max_size=5))
-def test_every_triangulation_gives_the_same_number_even_on_its_walls(weights):
-    # The polygon is a triangle: one term for each vertex, with the exponents of its two sides.
-    assert sympy.cancel(pairing(QUADRIC, 1, ["g", "a", "b"], weights) - sympy.sympify("2*g/(a*b*(2*g - a - b))")) == 0
-    assert pairing(QUADRIC, 1, ["1/2", "1/4", "1/4"], weights) == 32
+def test_a_triangle_gives_one_term_for_each_vertex():
+    assert sympy.cancel(pairing(QUADRIC, 1, ["g", "a", "b"]) - sympy.sympify("2*g/(a*b*(2*g - a - b))")) == 0
+
+
+@given(st.sets(st.tuples(st.just(1), st.integers(-2, 2), st.integers(-2, 2)), min_size=6))
+def test_the_corners_give_the_sum_over_a_triangulation(points):
+    # Theorem 8.1 of reference [15] of Matsubara-Heo and Takayama. Six points of this square lie on no line.
+    columns, delta = sorted(points), sympy.Matrix([1009, 101, 7])
+    simplices = [sympy.Matrix([columns[j] for j in simplex]).T for simplex in regular_triangulation(columns)]
+    expected = delta[0] * sum(1 / (abs(A.det()) * sympy.prod(A.solve(delta))) for A in simplices)
+    assert pairing(columns, 1, list(delta)) == expected
 
 
 def test_a_pole_on_a_facet():
@@ -64,17 +75,29 @@ def test_against_the_copairing(polynomials, variables, basis):
     assert E.intersection_matrix(basis, method="secondary") == E.intersection_matrix(basis, method="copairing")
 
 
-def solved(rows, dual_rows, delta):
+@pytest.mark.parametrize("name", ["concurrent-lines", "sunrise"])
+def test_on_the_discriminant(name):
+    check_intersection(name, integral_of(name).intersection_matrix(CASES[name]["basis"], method="secondary"))
+
+
+@pytest.mark.parametrize(
+    ("route", "owner", "other"), [("groebner", Plan, "symbolic"), ("linear", _steps, "algorithm_1")]
+)
+def test_each_route_does_without_the_other(monkeypatch, route, owner, other):
+    gauss = EulerIntegral(["1 + x", "1 + z*x"], "x")
+    expected = gauss.intersection_matrix()
+    monkeypatch.setattr(owner, other, None)
+    with forced(secondary=route):
+        assert gauss.intersection_matrix(method="secondary") == expected
+
+
+def solved(rows, dual_rows):
     system, dual = (PfaffianSystem({"z": matrix}, "c g") for matrix in (rows, dual_rows))
-    field, delta = read_all(delta, system._field)
-    solution = only_rational_solution(secondary_equation(system, dual))
-    return normalised(solution, len(rows), self_intersection(field, [(1, 0), (1, 1)], 1, delta))
+    return only_rational_solution(secondary_equation(system, dual))
 
 
 def test_refusals():
     with pytest.raises(dmod.InputError, match=r"2 independent.*direct sum.*copairing"):
-        solved([["c/z", 0], [0, "g/z"]], [["-c/z", 0], [0, "-g/z"]], ["g", "c"])
+        solved([["c/z", 0], [0, "g/z"]], [["-c/z", 0], [0, "-g/z"]])
     with pytest.raises(dmod.ResonanceError, match="no rational solution"):
-        solved([["c/z"]], [["g/z"]], ["g", "c"])
-    with pytest.raises(dmod.InputError, match="cannot fix the scale"):
-        solved([["c/z"]], [["-c/z"]], [0, "c"])
+        solved([["c/z"]], [["g/z"]])

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from math import comb
 
 from dmod.errors import ResonanceError
-from dmod.euler._tuning import AFFORDABLE_TERMS
+from dmod.euler.methods._tuning import AFFORDABLE_TERMS
 from dmod.euler.methods.algorithm1._quotient import GaugedQuotient
 from dmod.exact import RationalFunction
 from dmod.gkz import Row, StepUp, toric_moves
-from dmod.polyhedra import Columns, Semigroup, Vector, add_multiple
+from dmod.polyhedra import Columns, Lattice, Semigroup, Vector, add_multiple, dot
 from dmod.runtime import check_time
 
 # The function z^-r times an element of the quotient, as (r, its row).
@@ -42,6 +42,20 @@ class Contiguity:
                     origin = add_multiple(origin, -1, self.columns[j])
         return origin
 
+    def generator(self, origin: Vector, delta: Sequence[RationalFunction]) -> Vector:
+        """Move an origin down until no b-function vanishes below it. Its form then generates the cohomology.
+
+        Only resonant exponents make it move, such as the integer of an affine variable.
+        """
+        field = delta[0].field
+        heights = {F: field.dot(map(field.constant, F), delta) for F in self.semigroup.facets}
+        integers = {F: h.constant_value() for F, h in heights.items() if h.is_constant() and h.constant_value().q == 1}
+        for column, step_up in zip(self.columns, self.step_ups if integers else ()):
+            levels = [(F, integers[F] + level) for F, level in step_up.factors if F in integers]
+            while any(dot(F, origin) + level >= dot(F, column) for F, level in levels):
+                origin = add_multiple(origin, -1, column)
+        return origin
+
     def descent(self, q: Vector) -> list[int]:
         """Return a few columns whose sum with q lies in NA: the negative part of r in q = A r."""
         chosen: Counter[int] = Counter()
@@ -54,6 +68,14 @@ class Contiguity:
             )
             chosen[j] += 1
         return sorted(chosen.elements())
+
+    def units(self, q: Vector) -> dict[int, int]:
+        """Write q with signs in the columns that have inverses in NA. Only an exponential, as of x + 1/x, has any."""
+        if not any(q):
+            return {}
+        counts = Lattice([self.columns[j] for j in self.semigroup.units]).combination(q)
+        assert counts is not None
+        return dict(zip(self.semigroup.units, counts))
 
     def solutions(self, quotient: GaugedQuotient, beta: Sequence[RationalFunction]) -> ShiftedSolutions:
         """Return the shifts of the generator of this quotient, whose parameter is beta."""
@@ -88,6 +110,9 @@ class ShiftedSolutions:
                 point = self._step_up(point, j)
             for j in self._contiguity.semigroup.steps(add_multiple(q, -1, point)) or ():
                 point = self._differentiate(point, j)
+            for j, count in self._contiguity.units(add_multiple(q, -1, point)).items():
+                for _ in range(abs(count)):
+                    point = self._differentiate(point, j) if count > 0 else self._step_up(point, j)
         return self._known[q]
 
     def _differentiate(self, q: Vector, j: int) -> Vector:

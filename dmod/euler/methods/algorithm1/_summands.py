@@ -24,8 +24,9 @@ class GKZCohomology:
         columns: The columns of the Cayley matrix, of full row rank.
         k: The number of polynomials.
         coefficients: The value of z_j for each column.
-        delta: The exponents (gamma, c), non-resonant and with no integer gamma, in the field of the coefficients.
+        delta: The exponents (gamma, c), with no integer gamma, in the field of the coefficients.
         exponents: The vectors q whose normal forms will be asked for.
+        is_affine: Whether some variables are affine. Their exponents are resonant, and the others must not be.
 
     Raises:
         InputError: The coefficients lie on the principal A-determinant.
@@ -38,6 +39,7 @@ class GKZCohomology:
         coefficients: Sequence[RationalFunction],
         delta: Sequence[RationalFunction],
         exponents: Sequence[Vector],
+        is_affine: bool = False,
     ) -> None:
         self._k, self._coefficients, self._field = k, coefficients, delta[0].field
         draws = random_source("a point of the family", f"{columns} {coefficients} {delta}")
@@ -53,6 +55,8 @@ class GKZCohomology:
         for place, coset in enumerate(self._lattice.cosets()):
             if wanted := [q for q in exponents if self._lattice.representative(q) == coset]:
                 origin = contiguity.origin(coset, wanted)
+                if is_affine:
+                    origin = contiguity.generator(origin, delta)
                 beta = [-value - shift for value, shift in zip(delta, origin)]
                 gauge = TorusGauge(columns, beta)
                 torus = [_monomial(coefficients, relation) for relation in gauge.relations]

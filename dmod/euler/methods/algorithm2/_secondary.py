@@ -25,15 +25,20 @@ def secondary_equation(system: PfaffianSystem, dual_system: PfaffianSystem) -> P
     return PfaffianSystem._of(field, matrices, len(entries))
 
 
+def rational_solutions(equation: PfaffianSystem) -> linear.Matrix:
+    """A basis of a secondary equation's rational solutions, as rows."""
+    if not (solutions := equation.rational_solutions()):
+        raise ResonanceError("the secondary equation has no rational solution, so these exponents are resonant")
+    return [list(solution._entries()) for solution in solutions]
+
+
 def only_rational_solution(equation: PfaffianSystem) -> list[RationalFunction]:
     """The entries of a secondary equation's rational solution, which must be unique up to a factor."""
-    solutions = equation.rational_solutions()
+    solutions = rational_solutions(equation)
     if len(solutions) > 1:
         raise InputError(
             f"the secondary equation has {len(solutions)} independent rational solutions, so it does not determine the "
             "intersection matrix: in these directions and at these exponents the Pfaffian system has endomorphisms "
             'other than scalars, as when it is a direct sum; let more coefficients vary, or use method="copairing"'
         )
-    if not solutions:
-        raise ResonanceError("the secondary equation has no rational solution, so these exponents are resonant")
-    return list(solutions[0]._entries())
+    return solutions[0]

@@ -1,0 +1,79 @@
+"""From a formula for the copairing to the plan of the intersection matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import comb
+
+from dmod.errors import LimitError, SingularMatrixError
+from dmod.euler.integrand import Exponents, Form, Integrand
+from dmod.euler.methods._tuning import MOST_SETS, PRODUCTS_FOR_THE_SECONDARY_CHECK, SETS_FOR_EACH_VARIABLE
+from dmod.euler.methods.copairing._bezoutian import bezoutian
+from dmod.euler.methods.copairing._checks import check_contiguity, check_critical_point, check_secondary_equation
+from dmod.euler.methods.copairing._simplices import sum_over_simplices
+from dmod.euler.methods.copairing._tensor import Copairing, Reduced
+from dmod.exact.tracing import MINUS_ONE, ONE, Node, Tracer, trace_solution
+from dmod.reduction import Plan, probes_for
+
+
+MAX_BEZOUTIAN_VOLUME = 1_000
+
+
+def find_copairing(integrand: Integrand) -> Copairing:
+    """The copairing, by the formula whose forms should be the cheaper to reduce, with its constant factor checked."""
+    if _suits_simplices(integrand):
+        copairing = sum_over_simplices(integrand)
+    else:
+        if _has_a_large_bezoutian(integrand) and (volume := integrand.cayley.volume) > MAX_BEZOUTIAN_VOLUME:
+            raise LimitError(
+                f"the copairing has about volume**2 terms, and the normalised volume is {volume}; "
+                f"at the rank {integrand.rank}, the limit is {MAX_BEZOUTIAN_VOLUME}"
+            )
+        copairing = bezoutian(integrand)
+    check_critical_point(integrand, copairing)
+    return copairing
+
+
+def _has_a_large_bezoutian(integrand: Integrand) -> bool:
+    """With a few polynomials that are not linear, its terms multiply and leave the cone further with each variable."""
+    cayley, k = integrand.cayley, integrand.cayley.k
+    is_linear = all(min(column[k:]) >= 0 and sum(column[k:]) <= 1 for column in cayley.columns)
+    return cayley.is_graded and not is_linear and k < len(integrand.variables)
+
+
+def _suits_simplices(integrand: Integrand) -> bool:
+    sets = comb(len(integrand.cayley.columns), integrand.cayley.dimension)
+    few = min(SETS_FOR_EACH_VARIABLE ** len(integrand.variables), MOST_SETS)
+    return sets <= few and _has_a_large_bezoutian(integrand)
+
+
+def plan_intersection(
+    copairing: Copairing, exponents: Exponents, basis: Sequence[Form], dual_basis: Sequence[Form]
+) -> Plan:
+    """The checked plan of the intersection matrix (G**-1)^T, where G is the copairing in these bases.
+
+    Raises:
+        SingularMatrixError: The exponents are special, the forms are no bases, or G is singular.
+    """
+    sides = [
+        (at, [at.scaled(form.terms) for form in forms])
+        for at, forms in ((exponents, basis), (exponents.negated(), dual_basis))
+    ]
+    probes = probes_for(exponents, [form for _, forms in sides for form in forms])
+    reduced = Reduced(copairing.at(exponents), sides, probes.point)
+    if (G := reduced.at_point()).rank() < len(basis):
+        raise SingularMatrixError("the copairing is singular")
+    nodes = _trace_inverse_transpose(probes.tracer, reduced.trace(probes.tracer))
+    left, right = ([form.scale for form in forms] for _, forms in sides)
+    plan = Plan(probes, nodes, left, right, G.inv().transpose())
+    if exponents.directions and plan.program.products() <= PRODUCTS_FOR_THE_SECONDARY_CHECK:
+        check_secondary_equation(plan, sides)
+    else:
+        check_contiguity(copairing, sides, probes.point, G)
+    return plan
+
+
+def _trace_inverse_transpose(tracer: Tracer, matrix: list[list[Node]]) -> list[list[Node]]:
+    size = len(matrix)
+    equations = [dict(enumerate(column)) | {size + i: MINUS_ONE} for i, column in enumerate(zip(*matrix))]
+    return trace_solution(tracer, equations, range(size, 2 * size), [{i: ONE} for i in range(size)])
