@@ -1,4 +1,4 @@
-"""The gauge below the diagonal, which makes the poles there simple (Lee 2015, section 7).
+"""The gauge below the diagonal, which makes the poles there simple (Lee 2015).
 
 A gauge g leads from the system S to T if dg + g S = T g. In the block (i, j), with g_ij = D g_jj, this reads
 

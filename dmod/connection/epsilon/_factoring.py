@@ -1,4 +1,4 @@
-"""The constant gauge that makes residues M(eps) free of eps, if there is one (Lee 2015, section 6).
+"""The constant gauge that makes residues M(eps) free of eps, if there is one (Lee 2015).
 
 If some gauge does it, then M(eps) is conjugate to M(mu) for all but a few numbers mu. So the gauge C solves the linear
 equations C M(eps) = M(mu) C, and exists if they have an invertible solution. That is decided modulo a prime.
@@ -36,6 +36,8 @@ def without_epsilon(
             target = [{key: image for key, value in row.items() if (image := substitute(value))} for row in residues]
         except SingularPointError:
             continue
+        if sum(map(len, target)) < sum(map(len, residues)):  # A constant vanishes, so the number is special.
+            continue
         target = simplified(target)
         if gauge := _conjugating_gauge(field, residues, target, source):
             return target, gauge
@@ -46,7 +48,7 @@ def _special_values(names: set[str], eps: str, source: random.Random) -> Iterato
     """Numbers to try. Small ones give small constants, and parameters are best removed too; the last is generic."""
     if others := sorted(names - {eps}):
         yield {eps: 7} | {name: 11 + 6 * i * (i + 1) for i, name in enumerate(others)}
-    yield {eps: 7}
+    yield from ({eps: value} for value in (-1, 7))
     yield {eps: source.getrandbits(40)}
 
 
