@@ -4,17 +4,46 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import pairwise
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
-from flint import fmpq, fmpq_mpoly, fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpz_mpoly_ctx
 
 from dmod.exact.field import Field, Polynomial
 from dmod.exact.sampling._arithmetic import Array
 from dmod.exact.sampling._bulk import pack
-from dmod.exact.sampling._flint import Packing, builder
 from dmod.exact.sampling._grid import Grid
 from dmod.exact.sampling._lifting import Lifted
+from dmod.exact.words import bulk_access
+
+_LEAST_BITS = 8
+
+
+class Packing(NamedTuple):
+    """How FLINT keeps an exponent vector in lex order: in fields of ``bits``, with the last variable lowest."""
+
+    variables: int
+    bits: int
+
+    @staticmethod
+    def of(variables: int, largest: int) -> Packing:
+        """Return the one with the fewest words, and with the widest fields for those. A field's top bit stays free."""
+        words = ceil(max(variables, 1) / (64 // max(largest.bit_length() + 1, _LEAST_BITS)))
+        return Packing(variables, 64 // ceil(max(variables, 1) / words))
+
+    def _places(self) -> tuple[Array, Array]:
+        words, fields = np.divmod(np.arange(self.variables)[::-1], 64 // self.bits)
+        return words, fields * self.bits
+
+    def matrix(self) -> Array:
+        """Return the matrix that takes rows of exponents to rows of words."""
+        words, shifts = self._places()
+        return (words[:, None] == np.arange(words.max(initial=0) + 1)).astype(np.int64) << shifts[:, None]
+
+    def unpacked(self, rows: Array) -> Array:
+        words, shifts = self._places()
+        return rows[:, words] >> shifts & (1 << self.bits - 1) - 1
 
 
 class Terms(NamedTuple):
@@ -27,17 +56,19 @@ class Terms(NamedTuple):
     packing: Packing
 
     def polynomials(self, field: Field) -> list[Polynomial]:
-        integers, build = fmpz_mpoly_ctx.get(("v", len(field.names)), "lex"), field.names and builder()
+        integers, flint = fmpz_mpoly_ctx.get(("v", len(field.names)), "lex"), bulk_access()
         polynomials, scale = [], fmpq(1, self.denominator)
         for start, stop in pairwise(self.ends):
-            rows = self.exponents[start:stop], self.numerators[start:stop]
-            top = build(integers, self.packing.bits, *rows) if build else self._term_by_term(integers, *rows)
+            exponents, words = self.exponents[start:stop], self.numerators[start:stop]
+            if flint and field.names:
+                top = flint.polynomial(integers, stop - start, self.packing.bits, exponents.tobytes(), words.tobytes())
+            else:
+                top = integers.from_dict(
+                    dict(zip(map(tuple, self.packing.unpacked(exponents).tolist()), _integers(words)))
+                )
             polynomials.append(polynomial := fmpq_mpoly(top, field.context))
             polynomial.imul(scale)
         return polynomials
-
-    def _term_by_term(self, context: fmpz_mpoly_ctx, exponents: Array, words: Array) -> fmpz_mpoly:
-        return context.from_dict(dict(zip(map(tuple, self.packing.unpacked(exponents).tolist()), _integers(words))))
 
 
 def _integers(words: Array) -> Iterator[int]:

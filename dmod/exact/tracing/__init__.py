@@ -1,9 +1,8 @@
 """Records a computation as a straight-line program, which can be replayed in any arithmetic.
 
-A ``_tracer`` writes ``_steps``, and with its outputs they make a ``_program``. ``_walks`` and ``_residues`` have the
-loops over long ones, and ``_registers`` arranges them for sampling.
- ``_elimination`` traces the solution of a small linear system, and ``_large`` that of a large one,
-which comes as ``_rows``; its kernels are ``_pivoting``, on the data of ``_lines``.
+A ``_tracer`` writes ``_steps``, which with their outputs make a ``_program``. ``_walks`` has the loops over long ones,
+and ``_registers`` arranges them for sampling. ``_elimination`` traces the solution of a small linear system, and
+``_large`` that of a large one, which comes as ``_rows``; its kernels are ``_pivoting``, on the data of ``_lines``.
 """
 
 from dmod.exact.tracing._elimination import TracedRow, trace_solution

@@ -16,10 +16,10 @@ from dmod.errors import SingularMatrixError
 from dmod.exact.tracing import _lines as at
 from dmod.exact.tracing import _pivoting as kernels
 from dmod.exact.tracing import _tuning as tuning
-from dmod.exact.tracing._residues import R, modulus_of
 from dmod.exact.tracing._rows import SparseRows
 from dmod.exact.tracing._steps import MINUS_ONE, ONE, ZERO, Node, zeros
 from dmod.exact.tracing._tracer import Tracer
+from dmod.exact.words import R, modulus_of
 from dmod.runtime import Progress, check_time
 
 _TYPE_CODES = {"int32": "i", "int64": "q"}

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 from typing import Annotated, Any
 
-from dmod.exact.tracing._residues import Modulus, invert, multiply_add
 from dmod.exact.tracing._steps import ONE, ZERO
+from dmod.exact.words import Modulus, invert, multiply_add
 from dmod.runtime.kernels import Record, helper
 
 # ``state`` starts with the items in use in each group of arrays that grows. Then come the items that each must hold.

@@ -30,9 +30,8 @@ from dmod.exact.tracing._lines import (
     remove_from_column,
     remove_from_row,
 )
-from dmod.exact.tracing._residues import Modulus, multiply_add
 from dmod.exact.tracing._steps import MINUS_ONE, ZERO
-from dmod.exact.tracing._walks import Indices, Words
+from dmod.exact.words import Indices, Modulus, Words, multiply_add
 from dmod.runtime.kernels import helper, kernel
 
 # What a kernel returns. After FULL, Python grows the arrays to what is NEEDED; after that or PAUSED, it calls again.

@@ -12,8 +12,9 @@ from typing import NamedTuple, TypeVar
 
 from dmod.errors import UnluckyError
 from dmod.exact.field import Field, RationalFunction
-from dmod.exact.tracing._residues import R, modulus_of, run_steps
 from dmod.exact.tracing._steps import Node, Steps, zeros
+from dmod.exact.tracing._walks import run_steps
+from dmod.exact.words import R, modulus_of
 from dmod.runtime import check_time
 
 Value = TypeVar("Value")

@@ -2,13 +2,8 @@
 
 from __future__ import annotations
 
-from array import array
-from typing import Annotated
-
-from dmod.runtime.kernels import Array, kernel
-
-Indices = Annotated[array, Array("int32")]
-Words = Annotated[array, Array("int64")]
+from dmod.exact.words import Indices, Modulus, Words, invert, multiply_add
+from dmod.runtime.kernels import kernel
 
 
 @kernel()
@@ -129,3 +124,20 @@ def allocate_registers(
                 last[operand], free[count] = 0, register
                 count += 1
     return size
+
+
+@kernel()
+def run_steps(starts: Words, operands: Indices, values: Words, modulus: Modulus) -> bool:
+    """Fill in the values of the nodes, given those of the inputs. False if a step inverts 0. Only compiled."""
+    for node in range(len(values)):
+        start, stop = starts[node], starts[node + 1]
+        if stop == start + 1:
+            if not values[operands[start]]:
+                return False
+            values[node] = invert(values[operands[start]], modulus)
+        elif stop > start:
+            total = 0
+            for place in range(start, stop, 2):
+                total = multiply_add(values[operands[place]], values[operands[place + 1]], total, modulus)
+            values[node] = total
+    return True

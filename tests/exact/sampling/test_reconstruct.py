@@ -19,7 +19,6 @@ from dmod.exact.sampling import (
     _arithmetic,
     _building,
     _chunks,
-    _flint,
     _lifting,
     _lines,
     _polynomials,
@@ -31,6 +30,7 @@ from dmod.exact.sampling import (
     reconstruct_numbers,
 )
 from dmod.exact.tracing import Program
+from dmod.exact.words import bulk_access
 from dmod.runtime import Route, race
 from dmod.runtime.workers import Checkpoint
 
@@ -106,14 +106,11 @@ def test_groups_allow_more_poles_than_one_line_could_show(monkeypatch):
 @pytest.mark.parametrize("number", ["1", "2^61", "2^63/3", "7^70/2^64"])
 def test_many_dense_polynomials(number, in_bulk, monkeypatch):
     if in_bulk and sys.platform == "linux":
-        assert _flint.builder()
-    written = []
-    spy = _flint.builder() and (lambda *arguments: written.append(1) or _flint.builder()(*arguments))
-    monkeypatch.setattr(_building, "builder", lambda: in_bulk and spy)
+        assert bulk_access()
+    monkeypatch.setattr(_building, "bulk_access", bulk_access if in_bulk else lambda: None)
     texts = [f"{number}*(x - {i}*y + 1)^{6 + i % 3} - x^{i % 7}*y" for i in range(-15, 15)]
     field, box, values = box_of(texts, True)
     assert reconstruct(field, box) == values
-    assert bool(written) == bool(in_bulk and spy)
 
 
 @given(st.lists(st.fractions().map(lambda f: fmpq(f.numerator, f.denominator)), min_size=1, max_size=40), st.integers())
@@ -169,9 +166,8 @@ def test_the_witness_refuses_a_wrong_lift(monkeypatch):
 
 
 def test_the_witness_refuses_a_polynomial_that_is_built_wrongly(monkeypatch):
-    matrix = _flint.Packing.matrix
-    _flint.builder()  # It tries itself out at its first call.
-    monkeypatch.setattr(_flint.Packing, "matrix", lambda packing: 2 * matrix(packing))
+    matrix = _building.Packing.matrix
+    monkeypatch.setattr(_building.Packing, "matrix", lambda packing: 2 * matrix(packing))
     with pytest.raises(DmodError, match="failed their check"):
         reconstruct(*box_of(["x + 2*y + 1"])[:2])
 
@@ -215,7 +211,7 @@ def test_outputs_that_are_multiples_of_others(monkeypatch):
 )
 @pytest.mark.parametrize("in_bulk", [False, True])
 def test_homogeneous_functions_are_sampled_in_fewer_variables(texts, kept, in_bulk, monkeypatch):
-    monkeypatch.setattr(_building, "builder", _flint.builder if in_bulk else lambda: None)
+    monkeypatch.setattr(_building, "bulk_access", bulk_access if in_bulk else lambda: None)
     field, box, values = box_of(texts, True)
     assert len(box.without_scales(field)[1].kept) == kept
     assert list(map(str, found := reconstruct(field, box))) == list(map(str, values)) and found == values

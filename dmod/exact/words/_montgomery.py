@@ -1,17 +1,24 @@
-"""Kernels' arithmetic modulo an odd prime below 2**62, and the replay of a long program at one point.
+"""Kernels' arithmetic modulo an odd prime below 2**62.
 
 A residue x is kept as x R for R = 2**64, so that a product needs no division (Montgomery, Math. Comp. 44, 1985).
 """
 
 from __future__ import annotations
 
-from dmod.exact.tracing._walks import Indices, Words
-from dmod.runtime.kernels import helper, kernel, wide_multiply_add
+from array import array
+from functools import lru_cache
+from typing import Annotated
+
+from dmod.runtime.kernels import Array, helper, wide_multiply_add
+
+Indices = Annotated[array, Array("int32")]
+Words = Annotated[array, Array("int64")]
 
 R = 2**64
 Modulus = tuple[int, int, int]  # the prime p, 1 / p modulo R as a signed word, and R**3 modulo p
 
 
+@lru_cache(maxsize=8)
 def modulus_of(prime: int) -> Modulus:
     return prime, (pow(prime, -1, R) + R // 2) % R - R // 2, R**3 % prime
 
@@ -34,20 +41,3 @@ def invert(value: int, modulus: Modulus) -> int:
         quotient = a // b
         a, b, u, v = b, a - quotient * b, v, u - quotient * v
     return multiply_add(u + modulus[0] if u < 0 else u, modulus[2], 0, modulus)
-
-
-@kernel()
-def run_steps(starts: Words, operands: Indices, values: Words, modulus: Modulus) -> bool:
-    """Fill in the values of the nodes, given those of the inputs. False if a step inverts 0."""
-    for node in range(len(values)):
-        start, stop = starts[node], starts[node + 1]
-        if stop == start + 1:
-            if not values[operands[start]]:
-                return False
-            values[node] = invert(values[operands[start]], modulus)
-        elif stop > start:
-            total = 0
-            for place in range(start, stop, 2):
-                total = multiply_add(values[operands[place]], values[operands[place + 1]], total, modulus)
-            values[node] = total
-    return True
