@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import math
-from array import array
 from collections.abc import Sequence
 
 from flint import nmod_mat
 
 from dmod.errors import SingularMatrixError, require
-from dmod.exact import RationalFunction, modular
-from dmod.exact.modular import Echelon, RandomPoint
-from dmod.exact.tracing import Node, SparseRows, Tracer, trace_large_solution, trace_solution
+from dmod.exact import RationalFunction
+from dmod.exact.modular import Echelon, RandomPoint, SparseRows
+from dmod.exact.tracing import Node, Tracer, trace_large_solution, trace_solution
 from dmod.reduction import _tuning as tuning
 from dmod.reduction._learning import dense
 from dmod.reduction._plan import Plan, probes_for
@@ -61,8 +60,7 @@ class LinearSystem:
         self._echelon = Echelon(point.prime)
         self._eliminated: set[int] = set()
         for rows in (relations, names):
-            residues = array("q", map(self._residue, rows.coefficients))
-            for lead in self._echelon.add_rows(modular.SparseRows(rows.keys, residues, *rows[2:])):
+            for lead in self._echelon.add_rows(rows.converted(self._residue)):
                 if lead is None or lead < lowest:
                     raise SingularMatrixError("the relations are dependent")
                 self._eliminated.add(lead)

@@ -11,8 +11,7 @@ from collections.abc import Collection, Hashable, Sequence
 from typing import NamedTuple, Protocol, TypeVar
 
 from dmod.exact import Field, RationalFunction
-from dmod.exact.modular import Row
-from dmod.exact.tracing import SparseRows
+from dmod.exact.modular import Row, SparseRows
 
 Key = int
 Combination = dict[Key, RationalFunction]  # the coefficient of each unknown

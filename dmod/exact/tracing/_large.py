@@ -13,10 +13,10 @@ from array import array
 from collections.abc import Callable, Collection, Sequence
 
 from dmod.errors import SingularMatrixError
+from dmod.exact.modular import SparseRows
 from dmod.exact.tracing import _lines as at
 from dmod.exact.tracing import _pivoting as kernels
 from dmod.exact.tracing import _tuning as tuning
-from dmod.exact.tracing._rows import SparseRows
 from dmod.exact.tracing._steps import MINUS_ONE, ONE, ZERO, Node, zeros
 from dmod.exact.tracing._tracer import Tracer
 from dmod.exact.words import R, modulus_of

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 import dmod
 from dmod.errors import SingularMatrixError, UnluckyError, ZeroPivotError
 from dmod.exact import Field, Substitution, evaluate
-from dmod.exact.modular import residue
-from dmod.exact.tracing import SparseRows, Tracer, _tuning, trace_large_solution
+from dmod.exact.modular import SparseRows, residue
+from dmod.exact.tracing import Tracer, _tuning, trace_large_solution
 from dmod.runtime import forced
 
 FIELD, NUMBERS = Field(["x", "y"]), Field([])
