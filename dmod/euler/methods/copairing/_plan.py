@@ -15,7 +15,6 @@ from dmod.euler.methods.copairing._tensor import Copairing, Reduced
 from dmod.exact.tracing import MINUS_ONE, ONE, Node, Tracer, trace_solution
 from dmod.reduction import Plan, probes_for
 
-
 MAX_BEZOUTIAN_VOLUME = 1_000
 
 
