@@ -48,12 +48,8 @@ class SparseRows(NamedTuple, Generic[Coefficient]):
 
     def dictionaries(self, only: Collection[int] | None = None) -> Iterator[dict[int, Coefficient]]:
         """Yield each row from keys to coefficients, without zeros, and with ``only`` these keys if they are given."""
-        keys, coefficients, columns, entries = (
-            self.keys,
-            self.coefficients,
-            self.columns.tolist(),
-            self.entries.tolist(),
-        )
+        keys, coefficients = self.keys, self.coefficients
+        columns, entries = self.columns.tolist(), self.entries.tolist()
         for start, stop in pairwise(self.starts.tolist()):
             terms = zip(columns[start:stop], entries[start:stop])
             row = {keys[column]: c for column, entry in terms if (c := coefficients[entry])}

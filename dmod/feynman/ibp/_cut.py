@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -24,11 +24,11 @@ class Cut:
         pivots: The keys that the relations so far eliminate.
     """
 
-    def __init__(self, relations: SectorRelations, masters: Sequence[Key] = ()) -> None:
+    def __init__(self, relations: SectorRelations) -> None:
         self.relations, self._family, self._order = relations, relations.family, relations.family.order
         self.seeds = Seeds(relations.sector, self._order)
         self.echelon = Echelon(self._family.point.prime)
-        self.masters = list(masters)
+        self.masters: list[Key] = []
         self.pivots: set[Key | None] = set()
         self._idle: dict[Shell, list[int]] = {}
 
@@ -38,9 +38,8 @@ class Cut:
             writer, idle = self.relations.writer, []
             count = self.seeds.size(shell) * writer.count
             require_memory(count * _tuning.BYTES_OF_A_ROW, f"seeds with {shell.dots} dots and rank {shell.rank}")
-            self._family.rows += count
-            self.echelon.expect(self._family.rows * _tuning.WORK_OF_A_ROW)
             start = self.seeds.extend(shell).start * writer.count
+            self.echelon.expect((self._family.expected_rows + start + count) * _tuning.WORK_OF_A_ROW)
             for first in range(start, start + count, _tuning.ROWS_AT_ONCE):
                 numbers = np.arange(first, min(first + _tuning.ROWS_AT_ONCE, start + count))
                 leads = self.echelon.add_rows(writer.on_the_cut(self.seeds, numbers), first)

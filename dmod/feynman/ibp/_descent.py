@@ -11,7 +11,7 @@ from dmod.exact import RationalFunction
 from dmod.exact.modular import Row
 from dmod.feynman.definition import Definition, Sector
 from dmod.feynman.ibp._cut import Cut
-from dmod.feynman.ibp._masters import Survey, survey
+from dmod.feynman.ibp._masters import surveys
 from dmod.feynman.ibp._relations import Family, Label, Mapped, SectorRelations
 from dmod.feynman.sectors import Sectors
 from dmod.reduction import Key, Relations
@@ -33,19 +33,13 @@ class Descent:
     def __init__(self, definition: Definition, sectors: Sectors) -> None:
         family = Family(definition, sectors)
         self.order, self.point = family.order, family.point
-        self.surveys: dict[Sector, Survey] = {}
-        self.cuts: dict[Sector, Cut] = {}
-        nonzero = sorted(sectors.nonzero(), key=self.order.corner)
-        with Progress("finding masters", len(nonzero), "sector") as progress:
-            for sector in nonzero:
-                relations = SectorRelations(sector, family)
-                self.cuts[sector] = cut = Cut(relations)
-                if not relations.is_moved:
-                    self.surveys[sector] = found = survey(relations)
-                    cut.masters = found.masters
-                    for label in found.symmetries:
-                        cut.add_symmetry(label)
-                progress.advance()
+        relations = [SectorRelations(sector, family) for sector in family.nonzero]
+        self.surveys = surveys([own for own in relations if not own.is_moved], definition.text)
+        self.cuts = {own.sector: Cut(own) for own in relations}
+        for sector, survey in self.surveys.items():
+            self.cuts[sector].masters = survey.masters
+            for label in survey.symmetries:
+                self.cuts[sector].add_symmetry(label)
 
     def reduce(self, row: Row, weights: Weights | None = None) -> tuple[Row, Choice]:
         """Return a row plus a sum of relations in terms of the masters of the cuts, and the relations that this used.

@@ -1,15 +1,19 @@
-"""The masters of one sector on its maximal cut."""
+"""The masters of each sector on its maximal cut."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from itertools import starmap
+from typing import Any, NamedTuple
 
+from dmod.feynman.definition import Sector
 from dmod.feynman.ibp import _tuning
 from dmod.feynman.ibp._cut import Cut
 from dmod.feynman.ibp._keys import Shell
 from dmod.feynman.ibp._relations import Mapped, SectorRelations
 from dmod.feynman.ibp._splitting import splitting_masters
 from dmod.reduction import Key
+from dmod.runtime import Progress, remembered
 
 
 class Survey(NamedTuple):
@@ -28,7 +32,25 @@ class Survey(NamedTuple):
     idle: list[Mapped]
 
 
-def survey(relations: SectorRelations) -> Survey:
+def surveys(sectors: Sequence[SectorRelations], text: str) -> dict[Sector, Survey]:
+    """Survey some sectors of the family with this text, or take the results from a checkpoint."""
+
+    def learn() -> list[Any]:
+        found = []
+        with Progress("finding masters", len(sectors), "sector") as progress:
+            for relations in sectors:
+                masters, preferred, *labels = _survey(relations)
+                found.append((masters, preferred, *(list(map(tuple, part)) for part in labels)))
+                progress.advance()
+        return found
+
+    return {
+        relations.sector: Survey(masters, preferred, *(list(starmap(Mapped, part)) for part in labels))
+        for relations, (masters, preferred, *labels) in zip(sectors, remembered("masters", lambda: text, learn))
+    }
+
+
+def _survey(relations: SectorRelations) -> Survey:
     """Find the integrals that the identities leave independent, identify those that are symmetric, and improve them."""
     cut = Cut(relations)
     cut.masters = _irreducible(cut)

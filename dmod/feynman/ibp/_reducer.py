@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -47,6 +48,7 @@ class Reducer:
 
     def __init__(self, definition: Definition, sectors: Sectors) -> None:
         self._definition, self._sectors, self._field = definition, sectors, definition.field
+        self._lock = threading.RLock()  # The eliminations grow as they are used.
         self._last: tuple[object, Plan] | None = None  # The same job is often asked for at many points.
 
     @cached_property
@@ -59,7 +61,8 @@ class Reducer:
 
     def masters(self) -> list[Integral]:
         """Return the default basis, the simplest sector first."""
-        return list(map(self._descent.order.integral, self._hidden.masters))
+        with self._lock:
+            return list(map(self._descent.order.integral, self._hidden.masters))
 
     def reduce(
         self,
@@ -94,13 +97,14 @@ class Reducer:
         if len(chosen) != len(masters):
             raise self._no_basis(chosen, names)
         job = list(map(self._vector, targets)), list(map(self._vector, chosen))
-        if self._last is None or self._last[0] != job:
-            try:
-                self._last = job, plan_reduction(self._source([*job[0], *job[1]]), *job)
-            except SingularMatrixError:
-                require(basis is not None, "independence")
-                raise self._no_basis(chosen, names) from None
-        return self._last[1]
+        with self._lock:
+            if self._last is None or self._last[0] != job:
+                try:
+                    self._last = job, plan_reduction(self._source([*job[0], *job[1]]), *job)
+                except SingularMatrixError:
+                    require(basis is not None, "independence")
+                    raise self._no_basis(chosen, names) from None
+            return self._last[1]
 
     def _source(self, vectors: Sequence[Scaled]) -> _Learned:
         """Find independent relations that reduce these vectors to the masters.

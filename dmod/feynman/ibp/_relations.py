@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -35,14 +36,17 @@ class Family:
     """What the sectors share.
 
     Attributes:
-        rows: The number of relations that all sectors together have eliminated so far.
+        nonzero: The sectors that are not zero, the lowest first.
+        expected_rows: About how many relations the search for masters eliminates in them all.
     """
 
     def __init__(self, definition: Definition, sectors: Sectors) -> None:
         self.field, self.sectors, self.order = definition.field, sectors, Keys(definition.size)
         self.point = Point(definition)
         self.identities = Identities(definition, self.point)
-        self.rows = 0
+        self.nonzero = sorted(sectors.nonzero(), key=self.order.corner)
+        seeds = math.comb(definition.size + 2, 2)  # those of excess up to 2
+        self.expected_rows = len(self.nonzero) * seeds * len(self.identities.coefficients)
 
 
 class SectorRelations:

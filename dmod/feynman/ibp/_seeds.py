@@ -41,8 +41,8 @@ class Seeds:
         numerators, numerator_keys = _spread(self._numerators, shell.rank, order.numerator)
         corner = order.corner(self.sector)
         new = np.array([*order.integral(corner), 1]) + dots[:, None] - numerators[None, :]
-        self.powers = np.vstack([self.powers, new.reshape(-1, order.size + 1)])
-        self.keys += [corner + a + b for a in dot_keys for b in numerator_keys]
+        keys = self.keys + [corner + a + b for a in dot_keys for b in numerator_keys]
+        self.keys, self.powers = keys, np.vstack([self.powers, new.reshape(-1, order.size + 1)])
         return range(first, len(self.keys))
 
 

@@ -5,7 +5,7 @@
 LEAST_EXCESS = 3
 
 # Hidden relations are sought at seeds of at least this rank. In those families, the last shows at rank 1.
-LEAST_HIDDEN_RANK = 1
+LEAST_HIDDEN_RANK = 2
 
 # The rest steer only the speed.
 
