@@ -10,8 +10,9 @@ from flint import nmod_mat
 from dmod.errors import UnluckyError
 from dmod.exact._matrices import RationalMatrix
 from dmod.exact.field import Factor, Field, Polynomial, RationalFunction
-from dmod.exact.modular._primes import random_prime, residue
-from dmod.runtime import check_time, random_source
+from dmod.exact.modular._primes import random_prime
+from dmod.exact.words import ModularEvaluator
+from dmod.runtime import random_source
 
 Result = TypeVar("Result")
 
@@ -28,32 +29,31 @@ class RandomPoint:
         self.field = field
         self.prime = random_prime(source)
         self.point = [source.randrange(self.prime) for _ in field.names]
+        self._evaluator = ModularEvaluator(self.point, self.prime)
         self._inverses: dict[Factor, int] = {}
-        self._logarithmic: dict[tuple[Factor, int], int] = {}
+        self._logarithmic: dict[tuple[Factor, tuple[int, ...]], int] = {}
 
     def value(self, matrix: RationalMatrix) -> nmod_mat:
         """The matrix at the point, as an nmod_mat."""
         return self._matrix(matrix, lambda entry: self._polynomial(entry.numerator) * self._scale(entry))
 
     def derivative(self, matrix: RationalMatrix, name: str) -> nmod_mat:
-        """The derivative at the point, by the quotient rule, with no symbolic product."""
-        i = self.field.index[name]
+        """The derivative at the point."""
+        direction = tuple(int(name == other) for other in self.field.names)
+        return self._matrix(matrix, lambda entry: self.along(entry, direction)[1])
 
-        def slope(entry: RationalFunction) -> int:
-            result = self._polynomial(entry.numerator.derivative(i))
-            if drift := sum(power * self._logarithmic_derivative(factor, i) for factor, power in entry.poles.items()):
-                result -= drift * self._polynomial(entry.numerator)
-            return result * self._scale(entry)
-
-        return self._matrix(matrix, slope)
+    def along(self, entry: RationalFunction, direction: tuple[int, ...]) -> tuple[int, int]:
+        """The value, and the derivative in a direction: by the quotient rule, with no symbolic product."""
+        (value, slope), scale = self._evaluator.along(entry.numerator, direction), self._scale(entry)
+        drift = sum(power * self._logarithmic_derivative(factor, direction) for factor, power in entry.poles.items())
+        return value * scale % self.prime, (slope - drift * value) * scale % self.prime
 
     def _matrix(self, matrix: RationalMatrix, convert: Callable[[RationalFunction], int]) -> nmod_mat:
         entries = [convert(entry) % self.prime if entry else 0 for entry in matrix._in(self.field)._entries()]
         return nmod_mat(*matrix.shape, entries, self.prime)
 
     def _polynomial(self, polynomial: Polynomial) -> int:
-        check_time()
-        return residue(polynomial(*self.point), self.prime)
+        return self._evaluator.value(polynomial)
 
     def _inverse(self, factor: Factor) -> int:
         if factor not in self._inverses:
@@ -68,10 +68,10 @@ class RandomPoint:
             result = result * pow(self._inverse(factor), power, self.prime) % self.prime
         return result
 
-    def _logarithmic_derivative(self, factor: Factor, i: int) -> int:
-        if (factor, i) not in self._logarithmic:
-            self._logarithmic[factor, i] = self._polynomial(factor.polynomial.derivative(i)) * self._inverse(factor)
-        return self._logarithmic[factor, i]
+    def _logarithmic_derivative(self, factor: Factor, direction: tuple[int, ...]) -> int:
+        if (key := (factor, direction)) not in self._logarithmic:
+            self._logarithmic[key] = self._evaluator.along(factor.polynomial, direction)[1] * self._inverse(factor)
+        return self._logarithmic[key]
 
 
 def at_a_random_point(field: Field, purpose: str, compute: Callable[[RandomPoint], Result]) -> Result:
