@@ -93,7 +93,7 @@ def test_the_count_of_a_plain_reduction(masses, momenta, square, cuts):
 def test_the_count_of_critical_points(edges):
     """With distinct masses, the rank of the Euler integral at generic powers counts the masters of all sectors."""
     G = dmod.FeynmanGraph([(*edge, i + 2) for i, edge in enumerate(edges)], {1: "p", 2: "-p"}, {"p^2": "s"})
-    assert len(G.family().masters()) == G.integral().rank()
+    assert len(G.family().masters()) == G.euler_integral().rank()
 
 
 @pytest.mark.parametrize(("name", "count"), [("at the corner", 1), ("with a numerator", 3)])
@@ -116,8 +116,11 @@ def test_wider_seeds_change_nothing(monkeypatch):
 
 
 def test_too_many_masters_are_noticed(monkeypatch):
-    right = _masters._irreducible
-    monkeypatch.setattr(_masters, "_irreducible", lambda cut: sorted({*right(cut), cut.integrals(1)[-1]}))
+    def with_the_corner(relations):
+        return right(relations)._replace(masters=[relations.family.order.corner(relations.sector)])
+
+    right = _masters._survey
+    monkeypatch.setattr(_masters, "_survey", with_the_corner)
     with pytest.raises(dmod.DmodError, match="independence of the masters"):
         family_of(CASES["box"]).masters()
 

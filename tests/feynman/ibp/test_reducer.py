@@ -23,7 +23,7 @@ KITE = family_of(CASES["massless-kite"])
 
 def rising(x, n):
     """Gamma(x + n) / Gamma(x)."""
-    return prod(x + i for i in range(n)) if n >= 0 else 1 / prod(x - i for i in range(1, 1 - n))
+    return prod((x + i for i in range(n)), start=Fraction(1)) if n >= 0 else 1 / prod(x - i for i in range(1, 1 - n))
 
 
 @settings(max_examples=10, deadline=None, derandomize=True)
