@@ -1,9 +1,11 @@
-"""The holonomic gradient method: numerical solutions of Pfaffian systems along paths.
+"""Numerical solutions of Pfaffian systems and of operators along paths: transport, transition matrices and monodromy.
 
-``_problem`` reads the input, ``_locus`` checks the path, and ``_segment`` cuts it into pieces that keep clear of the
-poles. The folders ``doubles`` (Radau's method) and ``balls`` (Taylor series with proved bounds) then cross the pieces.
+``_problem`` reads the input, and ``_locus`` finds where the path meets the poles. ``routes`` cuts it there, and
+``balls`` sums series with proved bounds along each leg. ``loops`` chooses the paths of the monodromy. For transport in
+floating point, ``_segment`` cuts the path into pieces, and ``doubles`` crosses them by Radau's method.
 """
 
+from dmod.numeric._transition import monodromy, transition_matrix
 from dmod.numeric._transport import transport
 
-__all__ = ["transport"]
+__all__ = ["monodromy", "transition_matrix", "transport"]

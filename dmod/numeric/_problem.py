@@ -1,47 +1,88 @@
-"""Reading the path, the parameters and the initial values of a transport."""
+"""Reading the path, the parameters and the initial values of a problem."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+import warnings
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from flint import acb_mat
 
 from dmod.connection import PfaffianSystem
-from dmod.errors import InputError
-from dmod.exact import ComplexNumber, RationalMatrix, Scope, UserInput, as_list, as_rows, require_known
+from dmod.connection.local import is_infinite, powers_of
+from dmod.errors import InputError, LimitError
+from dmod.exact import ComplexNumber, Field, RationalMatrix, Scope, UserInput, as_list, as_rows, integer, require_known
 from dmod.numeric._rounding import trusted_bits
+from dmod.weyl import Operator
+
+MAX_DIGITS = 100_000
 
 Point = tuple[ComplexNumber, ...]  # a value for each name of the system's field
 
 
 class Problem(NamedTuple):
-    """The arguments of transport, as exact numbers.
+    """The arguments of transport and of transition_matrix, as exact numbers.
 
     Attributes:
+        is_scalar: Whether an operator was given. The system is then that of (y, y', y'', ...).
+        points: The finite points of the path. It may also start and end at infinity.
+        point_bits: The fewest bits that can be trusted in a parameter or at an end of the path; see ``trusted_bits``.
         initial: A list of rows, which have one entry each if the user gave a vector.
-        initial_bits: For each of those, how many bits can be trusted; see ``trusted_bits``.
-        point_digits: The fewest digits that can be trusted in a parameter or at an end of the path.
+        initial_bits: For each of those, how many bits can be trusted.
     """
 
     system: PfaffianSystem
+    is_scalar: bool
     points: list[Point]
-    initial: list[list[ComplexNumber]]
-    is_vector: bool
-    initial_bits: list[list[float]]
-    point_digits: float
+    from_infinity: bool
+    to_infinity: bool
+    point_bits: float
+    initial: Sequence[Sequence[ComplexNumber]] = ()
+    is_vector: bool = False
+    initial_bits: Sequence[Sequence[float]] = ()
 
     @classmethod
-    def read(cls, system: UserInput, path: UserInput, initial: UserInput, parameters: UserInput) -> Problem:
-        if not isinstance(system, PfaffianSystem):
-            raise InputError(f"transport takes a PfaffianSystem, not {type(system).__name__}; see the method pfaffian")
-        points, point_bits = _points(system, path, parameters)
-        rows, is_vector = _initial_rows(initial, system.rank)
+    def read(cls, equation: UserInput, path: UserInput, parameters: UserInput) -> Problem:
+        """A system or an operator, and a path."""
+        if isinstance(equation, Operator):
+            system = _companion(equation)
+        elif isinstance(equation, PfaffianSystem):
+            system = equation
+        else:
+            raise InputError(f"expected a PfaffianSystem or an Operator, not {type(equation).__name__}")
+        given = list(enumerate(as_list(path, "the path"), 1))
+        if not given:
+            raise InputError("the path is empty; give a list of points, such as [{'z': 0.25}, {'z': 0.5}]")
+        from_infinity, to_infinity = (cls.is_infinity(system, given[k][1]) for k in (0, -1))
+        if not (given := given[from_infinity : len(given) - to_infinity]):
+            raise InputError("the path has no finite point; one is needed to give the direction to infinity")
+        points, bits = _points(system, given, parameters)
+        return cls(system, isinstance(equation, Operator), points, from_infinity, to_infinity, bits)
+
+    @staticmethod
+    def is_infinity(system: UserInput, point: UserInput) -> bool:
+        """Whether a point stands for infinity. Only one variable can have that value."""
+        if isinstance(system, PfaffianSystem) and len(system._variable_names) != 1:
+            return False
+        if isinstance(point, Mapping) and len(point) == 1:
+            (point,) = point.values()
+        return is_infinite(point, Field()) and not str(point).startswith("-")
+
+    def warn_if_not_integrable(self) -> None:
+        if not self.system.is_integrable():
+            warnings.warn("the system is not integrable, so the result changes when the path is deformed", stacklevel=3)
+
+    def starting_with(self, initial: UserInput) -> Problem:
+        rows, is_vector = _initial_rows(initial, self.system.rank)
         values = [[ComplexNumber.read(given, "an initial value") for given in row] for row in rows]
         bits = [list(map(trusted_bits, *pair)) for pair in zip(rows, values)]
-        return cls(system, points, values, is_vector, bits, point_bits * math.log10(2))
+        return self._replace(initial=values, is_vector=is_vector, initial_bits=bits)
+
+    def numbers(self) -> list[ComplexNumber]:
+        """Every number of the input."""
+        return list({id(value): value for values in (*self.points, *self.initial) for value in values}.values())
 
     def ends(self) -> list[tuple[Point, Point]]:
         """The ends of each segment. A path of one point has one segment, of length 0."""
@@ -53,7 +94,7 @@ class Problem(NamedTuple):
 
     @property
     def is_real(self) -> bool:
-        return all(value.is_real for values in self.points + self.initial for value in values)
+        return all(value.is_real for value in self.numbers())
 
     def initial_balls(self, bits: int) -> acb_mat:
         return acb_mat(len(self.initial), self.width, [value.ball(bits) for row in self.initial for value in row])
@@ -65,43 +106,70 @@ class Problem(NamedTuple):
         )
 
 
-def _points(system: PfaffianSystem, path: UserInput, parameters: UserInput) -> tuple[list[Point], float]:
-    """The points, and the fewest trusted bits among the numbers on which the result depends.
+def read_digits(digits: UserInput) -> int:
+    if not 1 <= (count := integer(digits, "digits")) <= MAX_DIGITS:
+        raise (LimitError if count > 0 else InputError)(f"digits must be between 1 and {MAX_DIGITS}")
+    return count
+
+
+def _companion(operator: Operator) -> PfaffianSystem:
+    """The system of (y, y', y'', ...) for the solutions y of an operator."""
+    algebra, symbol = operator.algebra, operator._symbol()
+    if len(algebra._names) != 1:
+        raise InputError("the operator must have one variable; for several, use the method pfaffian of its ideal")
+    if not operator:
+        raise InputError("every function is a solution of the zero operator")
+    (name,) = algebra._names
+    known = Field([name, *algebra._parameter_names, *algebra._central_names], symbol.field.symbols)
+    parts = powers_of(symbol.numerator, symbol.field.index["d" + name])
+    *lower, leading = (symbol.field.polynomial(part).to_field(known) for part in parts)
+    scale, order = -leading.inverse(), len(lower)
+    rows = [[known.constant(int(j == i + 1)) for j in range(order)] for i in range(order - 1)]
+    rows += [[coefficient * scale for coefficient in lower]] if order else []
+    return PfaffianSystem._of(known, {name: RationalMatrix._of(known, rows)}, order)
+
+
+def _points(
+    system: PfaffianSystem, given: list[tuple[int, UserInput]], parameters: UserInput
+) -> tuple[list[Point], float]:
+    """The points, which are given with their numbers; and the fewest trusted bits of those on which the result depends.
 
     Parameters may be given apart, or in any of the points. A variable is needed in every point.
     """
-    variables = system._variable_names
-    given = as_list(path, "the path")
-    if not given:
-        raise InputError("the path is empty; give a list of points, such as [{'z': 0.25}, {'z': 0.5}]")
-    fixed, bits = _values(system, {} if parameters is None else parameters, "the parameters")
-    if both := [name for name in fixed if name in variables]:
+    variables, names = system._variable_names, system._field.names
+    settings = _mapping(system, {} if parameters is None else parameters, "the parameters")
+    if both := [name for name in settings if name in variables]:
         raise InputError(f"{both[0]} is a variable: give its value in each point of the path, not among the parameters")
-    points, least_bits = [], min(bits.values(), default=math.inf)
-    for number, point in enumerate(given, 1):
-        if len(variables) == 1 and not isinstance(point, Mapping | list | tuple):
-            point = {variables[0]: point}
-        values, bits = _values(system, point, f"point {number} of the path")
-        is_end = number in (1, len(given))  # The corners in between can move a little, and nothing changes.
-        least_bits = min([least_bits, *(b for name, b in bits.items() if is_end or name not in variables)])
+    fixed = {name: ComplexNumber.read(value, f"{name} in the parameters") for name, value in settings.items()}
+    points, bits = [], [trusted_bits(settings[name], value) for name, value in fixed.items()]
+    for number, point in given:
+        what = f"point {number} of the path"
+        is_bare = len(variables) == 1 and not isinstance(point, Mapping | list | tuple)
+        settings = {variables[0]: point} if is_bare else _mapping(system, point, what)
+        values = {name: ComplexNumber.read(value, f"{name} in {what}") for name, value in settings.items()}
         if missing := [name for name in variables if name not in values]:
-            raise InputError(f"point {number} of the path gives no value to {', '.join(missing)}")
-        for name in system._parameter_names:
-            if name in values and not fixed.setdefault(name, values[name]).same_as(values[name]):
+            raise InputError(f"{what} gives no value to {', '.join(missing)}")
+        is_end = number in (given[0][0], given[-1][0])  # The corners in between can move a little, and nothing changes.
+        for name, value in values.items():
+            if is_end if name in variables else name not in fixed:
+                bits.append(trusted_bits(settings[name], value))
+            if name not in variables and not fixed.setdefault(name, value).same_as(value):
                 raise InputError(
-                    f"the parameter {name} is both {fixed[name]} and {values[name]}; only variables change along a path"
+                    f"the parameter {name} is both {fixed[name]} and {value}; only variables change along a path"
                 )
-        points.append(values)
+        points.append([values[name] for name in variables])
     if missing := [name for name in system._parameter_names if name not in fixed]:
         raise InputError(f"no value is given to {', '.join(missing)}; pass parameters={{'{missing[0]}': ...}}")
-    return [tuple((fixed | point)[name] for name in system._field.names) for point in points], least_bits
+    constants = [fixed[name] for name in names[len(variables) :]]
+    return [(*point, *constants) for point in points], min(bits, default=math.inf)
 
 
-def _values(system: PfaffianSystem, mapping: UserInput, what: str) -> tuple[dict[str, ComplexNumber], dict[str, float]]:
+def _mapping(system: PfaffianSystem, mapping: UserInput, what: str) -> dict[str, UserInput]:
+    if isinstance(mapping, dict) and all(type(key) is str and key in system._field.index for key in mapping):
+        return mapping  # A trace has thousands of these.
     given = Scope().mapping(mapping, what)
     require_known(given, system._field.names, "system's symbols")
-    values = {name: ComplexNumber.read(value, f"{name} in {what}") for name, value in given.items()}
-    return values, {name: trusted_bits(given[name], value) for name, value in values.items()}
+    return given
 
 
 def _initial_rows(initial: Any, rank: int) -> tuple[list[list[Any]], bool]:

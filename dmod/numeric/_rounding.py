@@ -8,15 +8,53 @@ or 0.1, is taken to be meant.
 from __future__ import annotations
 
 import math
+import warnings
+from collections.abc import Sequence
 
+import numpy as np
 from flint import acb_mat, arb, fmpq, fmpz
+from numpy.typing import NDArray
 
+from dmod.errors import LimitError
 from dmod.exact import ComplexNumber, is_sympy
 from dmod.runtime import working_precision
+
+DIGITS_OF_A_DOUBLE = 17
 
 _BITS_OF_A_ROUNDED_DOUBLE = 42  # 13 digits
 _BITS_OF_A_ROUNDED_SINGLE = 19  # 6 digits
 _MAX_BITS_OF_A_DECIMAL = 4000
+_SLACK_DIGITS = 1.2  # Input of about n digits may ask for n digits without a warning.
+
+
+def as_doubles(matrix: acb_mat) -> NDArray[np.complex128]:
+    """The midpoints. A real or imaginary part that cannot be told from 0 is 0."""
+    parts = [[0.0 if x.contains(0) else float(x) for x in (z.real, z.imag)] for z in matrix.entries()]
+    array = np.array(parts, float).reshape(-1, 2).view(complex).reshape(matrix.nrows(), matrix.ncols())
+    if not np.isfinite(array).all():
+        raise LimitError("an entry of the matrix is too large for a double; pass digits")
+    return array
+
+
+def warn(message: str, depth: int) -> None:
+    """Give a RuntimeWarning at the user's call, which is ``depth`` calls above that of this function."""
+    warnings.warn(message, RuntimeWarning, stacklevel=depth + 2)
+
+
+def warn_if_rounded(digits: int, point_bits: float, initial_digits: float = math.inf) -> None:
+    """Warn if more digits were asked for than rounded points, parameters or initial values support."""
+    for what, known in [
+        ("an initial value", initial_digits),
+        ("a parameter or an end of the path", point_bits * math.log10(2)),
+    ]:
+        if known + _SLACK_DIGITS < digits:
+            warn(
+                f"{what} looks like a rounded floating-point number; the balls take it to be exact, but if it is not, "
+                f"only about {known:.0f} of the {digits} digits are right; "
+                "give it more digits, or as a ball or as text",
+                depth=3,
+            )
+            return
 
 
 def trusted_bits(given: object, value: ComplexNumber) -> float:
@@ -49,7 +87,7 @@ def _significant_bits(x: fmpq) -> float:
 
 
 def digits_left(
-    initial: list[list[ComplexNumber]], bits: list[list[float]], end: acb_mat, transition: acb_mat
+    initial: Sequence[Sequence[ComplexNumber]], bits: Sequence[Sequence[float]], end: acb_mat, transition: acb_mat
 ) -> float:
     """The digits of the worst solution at the end of a path that the rounding of its initial values leaves intact."""
     digits = math.inf

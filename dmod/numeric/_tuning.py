@@ -19,11 +19,43 @@ LARGEST_RANK_TO_INVERT = 4
 
 # One Taylor series may span a growth of max(LEAST_GROWTH_OF_A_SERIES, bits / BITS_PER_GROWTH). Longer series are fewer,
 # but each unit of growth costs three bits of working precision.
-LEAST_GROWTH_OF_A_SERIES = 16
+LEAST_GROWTH_OF_A_SERIES = 32
 BITS_PER_GROWTH = 6
 
-# Testing whether a series may stop takes a pass over its entries in Python; testing less often wastes a few terms.
-TERMS_BETWEEN_TESTS = 8
+# A disc's radius over the distance from its center to the nearest pole. Terms times discs is least near 0.45, but each
+# disc also has a fixed cost. Above 1/2, the discs of two neighbouring singular points overlap.
+SHARE_OF_CONVERGENCE = 0.53
+
+# The first try has so many bits more than were asked for. Each costs a term, and too few cost a second try.
+GUARD_BITS = 40
+GUARD_BITS_FOR_A_DERIVATIVE = 4
+GUARD_BITS_FOR_LOOPS = 48
+
+# At a singular point, the number of exact terms doubles while the bound of the growth is above this, and falls.
+GROWTH_WORTH_MORE_EXACT_TERMS = 12
+
+# Testing whether a series may stop, and lowering its precision, costs about as much as three terms.
+TERMS_BETWEEN_TESTS = 16
+
+# Terms are kept, to be summed by FLINT as polynomials, until they fill about so many bits.
+BITS_HELD_OF_A_SERIES = 2**29
+
+# After so many of Graeffe's steps, Fujiwara's bound gives the distance to a polynomial's roots within about 10%.
+ROOT_SQUARINGS = 4
+
+# With so many points of a trace in one disc, the solutions get a series of their own, beside that of a basis.
+STOPS_WORTH_A_SECOND_SERIES = 24
+
+# Series are summed for the given solutions alone, and not for a basis, if the rank is this many times their number.
+RANK_FOR_A_NARROW_SERIES = 6
+
+# The way to a singular point leads through an apparent one only if that makes its last edge so many times shorter.
+DETOUR_THROUGH_AN_APPARENT_POINT = 30
+
+# A trace in doubles with so many points is summed by series, unless the work is above the second number
+# for each point. Radau's method takes at least one step for each point.
+POINTS_OF_A_DENSE_TRACE = 12
+WORK_FOR_A_POINT = 10
 
 # Where |P| allows a growth above the first number, and the second times more than P's eigenvalues do, the error is
 # bounded by Liouville's formula. diag(1/(2z), -1/(3z)) in the gauge [[1, 1], [1, 1 + 1/10**8]] has 10**8 against 1.

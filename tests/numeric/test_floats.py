@@ -14,8 +14,7 @@ from flint import acb, acb_mat, arb, ctx, fmpq
 
 import dmod
 from dmod import PfaffianSystem, transport
-from dmod.connection.local import Recurrence
-from dmod.numeric.balls import _taylor
+from dmod.numeric.balls import _expansion, _series
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -104,19 +103,17 @@ def test_a_numerator_that_cancels_is_not_stiff():
 
 
 def test_liouvilles_bound_holds_when_the_series_is_cut_short(monkeypatch):
-    whole, (S, holds) = _taylor._by_liouville, bad_basis([[1, 1], [1, "1 + 1/10**8"]])
-    monkeypatch.setattr(
-        _taylor, "_by_liouville", lambda piece, bound, tolerance: whole(piece, bound, tolerance.root(8))
-    )
+    whole, (S, holds) = _series.Series.converge, bad_basis([[1, 1], [1, "1 + 1/10**8"]])
+    monkeypatch.setattr(_series.Series, "converge", lambda series, bits, *a, **k: whole(series, bits // 4, *a, **k))
     assert holds(transport(S, [1, 2], sympy.eye(2), digits=2))
 
 
 def test_the_balls_hold_the_value_even_if_a_term_is_rounded_badly(monkeypatch):
-    class Careless(Recurrence):
-        def term(self, n, latest):
-            return super().term(n, latest) + (acb(arb(1e-6, 1e-6)) if n == 3 else 0)
+    class Careless(_expansion.SystemRecurrence):
+        def term(self, n):
+            return super().term(n) + (acb(arb(1e-6, 1e-6)) if n == 3 else 0)
 
-    monkeypatch.setattr(_taylor, "Recurrence", Careless)
+    monkeypatch.setattr(_expansion, "SystemRecurrence", Careless)
     (ball,) = transport(system(["1/(2*z)"]), [1, 4], [1], digits=2)
     assert ball.contains(2) and not acb(ball.real.mid()).overlaps(acb(arb(2, 1e-7)))
 

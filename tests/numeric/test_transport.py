@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import dmod
 from dmod import PfaffianSystem, transport
-from dmod.numeric.balls import _taylor
+from dmod.numeric.balls import _series
 from dmod.numeric.doubles import _stepping
 
 GAUSS = PfaffianSystem({"z": [[0, 1], ["a*b/(z*(1-z))", "((a+b+1)*z-c)/(z*(1-z))"]]})
@@ -168,8 +168,8 @@ def test_a_gauged_system_has_its_known_solution(numbers, height, digits):
 
 
 def test_the_bound_holds_when_the_series_is_cut_short(monkeypatch):
-    whole = _taylor._by_gronwall
-    monkeypatch.setattr(_taylor, "_by_gronwall", lambda piece, bound, tolerance: whole(piece, bound, tolerance.root(8)))
+    whole = _series.Series.converge
+    monkeypatch.setattr(_series.Series, "converge", lambda series, bits, guard: whole(series, bits // 8, guard))
     assert_encloses(transport(GAUSS, ["1/4", 1j], gauss(number("1/4")), ABC, digits=3), gauss(mpmath.mpc(0, 1)), 3)
 
 
@@ -206,16 +206,16 @@ def test_complex_parameters_and_the_type_of_the_result():
 @pytest.mark.parametrize(
     ("system", "path", "message"),
     [
-        (scalar("1/(z*(z-1))"), [0.5, 2], "between points 1 and 2.* z - 1 vanishes at z = 1;"),
-        (scalar("1/(z*(z-1))"), [2, -1], "z - 1 vanishes"),
-        (scalar("1/z"), [1, 1j, 0], "at point 3.* z vanishes at z = 0"),
+        (scalar("1/(2*z*(z-1))"), [0.5, 2], "between points 1 and 2.* z - 1 vanishes at z = 1;"),
+        (scalar("1/(2*z*(z-1))"), [2, -1], "z - 1 vanishes"),
+        (scalar("-1/z"), [1, 1j, 0], "at point 3.* z vanishes at z = 0"),
         (scalar("1/z"), [0], "at point 1"),
         (scalar("1/z^2"), [-0.1 - 0.3j, 0.2 + 0.6j], "z vanishes at z = 0"),
         (scalar("1/(z^2-2)"), [0, 2], "z = 1.41421356"),
         (scalar("1/(z^2+1)"), [0, 2j], r"z = 0 \+ 1 i"),
-        (scalar("1/(z^2-2)"), [0, sympy.sqrt(2)], "at point 2.*cannot be told from zero"),
+        (scalar("-1/(z^2-2)"), [0, sympy.sqrt(2)], "at point 2.*cannot be told from zero"),
         (
-            PfaffianSystem({"x": [["1/(x-y)"]], "y": [["1/(y-x)"]]}),
+            PfaffianSystem({"x": [["-1/(x-y)"]], "y": [["1/(x-y)"]]}),
             [{"x": 0, "y": 1}, {"x": 3, "y": 1}],
             "x = 1, y = 1",
         ),

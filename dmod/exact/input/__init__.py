@@ -1,6 +1,7 @@
 """The boundary at which whatever users pass becomes names, numbers and rational functions."""
 
 from dmod.exact.input._complex import ComplexNumber, complex_value, on_segment, real_and_imaginary
+from dmod.exact.input._enclosure import root_expression
 from dmod.exact.input._evaluate import Evaluator
 from dmod.exact.input._lists import expression_list
 from dmod.exact.input._scope import (
@@ -35,4 +36,5 @@ __all__ = [
     "read_all",
     "real_and_imaginary",
     "require_known",
+    "root_expression",
 ]

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import cmath
 import numbers
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from flint import acb, arb, fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz
@@ -15,7 +17,7 @@ from dmod.exact.field import RationalFunction, rational_to_sympy
 from dmod.exact.input._enclosure import enclosure
 from dmod.exact.input._evaluate import MAX_BITS
 from dmod.exact.input._scope import is_sympy, rational_number
-from dmod.exact.text import abbreviated
+from dmod.exact.text import abbreviated, decimal_value
 from dmod.runtime import working_precision
 
 if TYPE_CHECKING:
@@ -45,6 +47,10 @@ class ComplexNumber:
     @classmethod
     def read(cls, value: Any, what: str) -> ComplexNumber:
         """A float means its shortest decimal, and a number of mpmath its binary value. Errors call it ``what``."""
+        if isinstance(value, float | complex) and cmath.isfinite(value):  # A trace has thousands of these.
+            return cls(*(decimal_value(repr(float(part))) for part in (value.real, value.imag)))
+        if isinstance(value, Fraction):
+            return cls(fmpq(value.numerator, value.denominator))
         if isinstance(value, arb | acb):
             ball = acb(value)
             if not ball.is_finite():
@@ -225,7 +231,7 @@ def _from_sympy(value: sympy.Basic, what: str) -> ComplexNumber:
     if not isinstance(value, sympy.Expr) or not value.is_number or value.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
         raise InputError(f"{what} must be a finite number, not {abbreviated(value)}")
     value = value.xreplace({x: rational_to_sympy(rational_number(x)) for x in value.atoms(sympy.Float)})
-    parts = value.as_real_imag() if not value.atoms(sympy.Function) else (value,)
+    parts = value.as_real_imag() if not value.atoms(sympy.Function, sympy.CRootOf) else (value,)
     if all(part.is_Rational for part in parts):
         return ComplexNumber(*map(rational_number, parts))
     ball = enclosure(value, _BITS_OF_AN_APPROXIMATION, what)

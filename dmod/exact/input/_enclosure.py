@@ -11,7 +11,7 @@ from functools import reduce
 from operator import add, mul
 from typing import TYPE_CHECKING
 
-from flint import acb, arb, fmpq, fmpz
+from flint import acb, arb, fmpq, fmpz, fmpz_poly
 
 from dmod.errors import InputError
 from dmod.exact.text import abbreviated
@@ -62,6 +62,13 @@ def enclosure(value: sympy.Expr, bits: int, what: str) -> acb:
         precision *= 2
 
 
+def root_expression(polynomial: fmpz_poly, root: acb) -> sympy.Expr:
+    """The root of an irreducible polynomial that a ball isolates, as a SymPy number."""
+    from dmod.exact.input._roots import expression_of
+
+    return expression_of(polynomial, root)
+
+
 def _is_real(value: sympy.Expr, ball: acb) -> bool:
     return bool(ball.imag.is_zero() or value.is_real or value.as_real_imag()[1] == 0)
 
@@ -70,6 +77,10 @@ def _evaluated(value: sympy.Expr, precision: int, what: str) -> acb:
     if value.is_Rational:
         return acb(fmpq(int(value.p), int(value.q)))
     kind = type(value)
+    if any(base.__name__ == "ComplexRootOf" for base in kind.__mro__):
+        from dmod.exact.input._roots import root_ball
+
+        return root_ball(value, precision)
     function = _FUNCTIONS.get(kind.__name__) if str(kind.__module__).startswith("sympy.") else None
     if function is None or (kind.__name__ == "log" and len(value.args) > 1):
         return _by_sympy(value, precision, what)

@@ -1,6 +1,53 @@
-"""Transport in ball arithmetic, by Taylor series with proved bounds on the error."""
+"""Series solutions in ball arithmetic, with proved bounds on the error. Nothing here is exact, or knows of symbols.
 
-from dmod.numeric.balls._growth import MAX_GROWTH, stiffness
-from dmod.numeric.balls._refinement import in_balls
+``_discs`` covers a path, ``_expansion`` writes the equation on one disc, ``_series`` sums a solution there by one of
+the ``_recurrences``, and ``_bounds`` bounds its error. ``_stepping`` joins the discs, and ``_refinement`` raises the
+precision until the result has its digits.
+"""
 
-__all__ = ["MAX_GROWTH", "in_balls", "stiffness"]
+from dmod.numeric.balls._bounds import Bound, Majorant
+from dmod.numeric.balls._discs import RIM, Corner, distance_to_zeros, leaving_point, rounded_up, shortened
+from dmod.numeric.balls._expansion import Equation
+from dmod.numeric.balls._matrices import diagonal, identity, inverse
+from dmod.numeric.balls._recurrences import Exponent
+from dmod.numeric.balls._refinement import (
+    BITS_THAT_PROVE_A_ZERO,
+    MAX_EXTRA_BITS,
+    Accuracy,
+    TooClose,
+    TooFewBits,
+    height_bits,
+    refined,
+    with_enough_bits,
+)
+from dmod.numeric.balls._series import solutions
+from dmod.numeric.balls._stepping import MAX_GROWTH, Solutions, Stiffness, stiffness
+
+__all__ = [
+    "Accuracy",
+    "BITS_THAT_PROVE_A_ZERO",
+    "Bound",
+    "Corner",
+    "Equation",
+    "Exponent",
+    "MAX_EXTRA_BITS",
+    "MAX_GROWTH",
+    "Majorant",
+    "RIM",
+    "Solutions",
+    "Stiffness",
+    "TooClose",
+    "TooFewBits",
+    "diagonal",
+    "distance_to_zeros",
+    "height_bits",
+    "identity",
+    "inverse",
+    "leaving_point",
+    "refined",
+    "rounded_up",
+    "shortened",
+    "solutions",
+    "stiffness",
+    "with_enough_bits",
+]

@@ -1,73 +1,116 @@
-"""A whole path in ball arithmetic, at a precision that rises until the result has the digits that were asked for."""
+"""Repeating a computation in balls at a rising precision, until its result has the digits that were asked for."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple, TypeVar
 
 from flint import acb_mat, arb
 
-from dmod.errors import LimitError
-from dmod.numeric._problem import Problem
-from dmod.numeric._segment import MAX_EXTRA_BITS, Path, cut_path
-from dmod.numeric.balls._growth import MAX_GROWTH, stiffness
-from dmod.numeric.balls._taylor import bits_for_series, transitions
-from dmod.runtime import Progress, working_precision
+from dmod.errors import LimitError, SingularPointError
+from dmod.exact import ComplexNumber
+from dmod.numeric._tuning import BITS_PER_GROWTH, GUARD_BITS, LEAST_GROWTH_OF_A_SERIES
+from dmod.runtime import working_precision
+
+MAX_EXTRA_BITS = 100_000
+BITS_THAT_PROVE_A_ZERO = 1000  # An irrational point that is this close to a pole is taken to lie on it.
+
+_LEAST_SPARE_BITS = 128
+
+Result = TypeVar("Result")
 
 
-def in_balls(problem: Problem, digits: int) -> tuple[acb_mat, acb_mat]:
-    """The solutions at the path's end, and its transition matrix.
+class Accuracy(NamedTuple):
+    """Each series is summed to ``bits`` bits. Points and coefficients are prepared with ``spare`` bits more."""
 
-    If the path or the parameters hold balls, the precision stops rising once it no longer narrows the result.
+    bits: int
+    spare: int
+
+    @property
+    def allowed_growth(self) -> int:
+        """The logarithm of the factor by which solutions may grow or shrink within reach of one series."""
+        return max(LEAST_GROWTH_OF_A_SERIES, self.bits // BITS_PER_GROWTH)
+
+    @property
+    def precision(self) -> int:
+        """With a growth g, the terms can be e^g times their sum, and the bound on the error can lose e^g too."""
+        return self.bits + 3 * self.allowed_growth + self.spare
+
+
+class TooFewBits(Exception):
+    """The work needs at least this many spare bits."""
+
+    def __init__(self, spare: int = 0) -> None:
+        self.spare = spare
+
+
+class TooClose(TooFewBits):
+    """A point cannot be told from a pole at this precision."""
+
+
+def with_enough_bits(
+    work: Callable[[Accuracy], Result], accuracy: Accuracy, inputs: Sequence[ComplexNumber]
+) -> tuple[Result, Accuracy]:
+    """Run ``work`` at its working precision, with as many spare bits as it turns out to need."""
+    while accuracy.spare < MAX_EXTRA_BITS:
+        try:
+            with working_precision(accuracy.precision):
+                return work(accuracy), accuracy
+        except TooFewBits as lack:
+            is_exact = all(number.is_exact for number in inputs)
+            if isinstance(lack, TooClose) and accuracy.spare > BITS_THAT_PROVE_A_ZERO and not is_exact:
+                raise SingularPointError(
+                    "the path meets the singular locus: a denominator cannot be told from zero on it; "
+                    "move the path away, or give narrower balls"
+                ) from None
+            accuracy = accuracy._replace(spare=max(3 * accuracy.spare, lack.spare))
+    raise LimitError("the path passes too close to the singular locus; move it further away")
+
+
+def refined(
+    work: Callable[[Accuracy], list[acb_mat]], digits: int, inputs: Sequence[ComplexNumber], guard: int = 0
+) -> list[acb_mat]:
+    """The matrices that ``work`` gives, once they have the digits. It is expected to lose ``guard`` bits.
+
+    If there are balls among the inputs, the precision stops rising once it no longer narrows the result.
     """
-    if not problem.system.rank:
-        return acb_mat(0, problem.width), acb_mat(0, 0)
     wanted = math.ceil(digits * math.log2(10)) + 4
-    centred = problem.without_radii()
-    has_balls = any(value.is_ball for point in problem.points for value in point)
-    bits, last_radius = wanted + 24, None
-    path = cut_path(problem, bits_for_series(bits))
-    growth, spare_bits = stiffness(problem, path)
-    if growth > MAX_GROWTH:
-        raise LimitError("the system is too stiff on this path for Taylor series; transport it without digits")
-    while bits < wanted + MAX_EXTRA_BITS:
-        if spare_bits or last_radius is not None:
-            path = cut_path(problem, bits_for_series(bits) + spare_bits)
-        with working_precision(path.precision):
-            transition = _transition(problem.system.rank, path, bits, bool(spare_bits))
-            values = transition * centred.initial_balls(path.precision)
-            missing = _missing_bits(values, wanted)
-            radius = sum((entry.rad() for entry in values.entries()), arb(0))
-            if missing <= 0 or (has_balls and last_radius is not None and not 2 * radius < last_radius):
-                return transition * problem.initial_balls(path.precision), transition
-        bits, last_radius = bits + 24 + min(missing, bits), radius
+    accuracy = Accuracy(wanted + GUARD_BITS + guard, _LEAST_SPARE_BITS + min(height_bits(inputs), MAX_EXTRA_BITS // 4))
+    has_balls, last_radius = any(number.is_ball for number in inputs), None
+    while accuracy.bits < wanted + MAX_EXTRA_BITS:
+        matrices, accuracy = with_enough_bits(work, accuracy, inputs)
+        with working_precision(53):
+            if (missing := missing_bits(matrices, wanted)) <= 0:
+                return matrices
+            radius = sum((entry.rad() for matrix in matrices for entry in matrix.entries()), arb(0))
+            if has_balls and last_radius is not None and radius.is_finite() and not 2 * radius < last_radius:
+                return matrices
+        accuracy = accuracy._replace(bits=accuracy.bits + GUARD_BITS + min(missing, accuracy.bits))
+        last_radius = radius if radius.is_finite() else None
     raise LimitError(f"the solution is too sensitive on this path: {MAX_EXTRA_BITS} extra bits do not determine it")
 
 
-def _transition(rank: int, path: Path, bits: int, has_bad_basis: bool) -> acb_mat:
-    total = acb_mat(rank, rank) + 1
-    with Progress("transport", path.piece_count, "piece") as progress:
-        for segment in path.segments:
-            for start, length in segment.intervals:
-                for part, matrix in transitions(segment, start, length, bits, has_bad_basis):
-                    total = matrix * total
-                    progress.advance(float(part / length))
-    return total
+def height_bits(numbers: Iterable[ComplexNumber]) -> int:
+    """Enough bits to tell exact numbers apart."""
+    return 2 * max((x.height_bits() for z in numbers if z.is_exact for x in (z.real, z.imag)), default=0)
 
 
-def _missing_bits(values: acb_mat, wanted: int) -> int:
+def missing_bits(matrices: Iterable[acb_mat], wanted: int) -> int:
     """How many more bits the worst entry needs.
 
     An entry needs ``wanted`` bits of its own. One that may be 0 is measured against the largest entry of its column,
     or against 1 if that is smaller.
     """
     missing = 0
-    for column in values.transpose().tolist():
-        if not all(entry.is_finite() for entry in column):
-            return MAX_EXTRA_BITS
-        scale = max((entry.abs_lower() for entry in column), default=arb(0)).min(arb(1))
-        for entry in column:
-            if not entry.is_exact():
-                size = scale if entry.contains(0) else entry.abs_lower()
-                accuracy = arb(size.mid(), entry.rad()).rel_accuracy_bits() if size > 0 else -MAX_EXTRA_BITS
-                missing = max(missing, wanted - accuracy)
+    for matrix in matrices:
+        entries, width = matrix.entries(), matrix.ncols()
+        for place, entry in enumerate(entries):
+            if not entry.is_finite():
+                return MAX_EXTRA_BITS
+            accuracy = entry.rel_accuracy_bits() - 1
+            if accuracy < wanted and entry.contains(0):
+                scale = max(other.abs_lower() for other in entries[place % width :: width]).min(arb(1))
+                accuracy = arb(scale.mid(), entry.rad()).rel_accuracy_bits() if scale > 0 else -MAX_EXTRA_BITS
+            missing = max(missing, wanted - accuracy)
     return missing

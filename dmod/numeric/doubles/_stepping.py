@@ -41,8 +41,8 @@ class Estimate(NamedTuple):
     is_tiny: NDArray[np.bool_]
 
 
-def in_doubles(problem: Problem, path: Path, precision: int, is_hopeless: Callable[[], bool]) -> Estimate:
-    """Follow the solutions along a path. Each piece of the system is expanded in balls of this precision first.
+def in_doubles(problem: Problem, path: Path, precision: int, is_hopeless: Callable[[], bool]) -> list[Estimate]:
+    """The solutions at each point of a path. Each piece of the system is expanded in balls of this precision first.
 
     Raises:
         Unsuitable: The matrix leaves the range of doubles; or the steps prove many, and ``is_hopeless`` then says so.
@@ -55,10 +55,12 @@ def in_doubles(problem: Problem, path: Path, precision: int, is_hopeless: Callab
     ):
         initial = problem.initial_balls(precision)
         solution = _Solution(initial, np.result_type(dtype, np.longdouble), progress, is_hopeless)
-        for segment in path.segments:
-            for interval in segment.intervals:
+        estimates = [solution.estimate(dtype)]
+        for segment, intervals in path.segments:
+            for interval in intervals:
                 solution.cross(segment, *interval)
-        return solution.estimate(dtype)
+            estimates.append(solution.estimate(dtype))
+        return estimates[: len(problem.points)]
 
 
 class Unsuitable(Exception):

@@ -1,0 +1,91 @@
+"""Transport in ball arithmetic, from and to singular points too."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from flint import acb, acb_mat, arb
+
+from dmod.numeric._problem import Problem
+from dmod.numeric._rounding import DIGITS_OF_A_DOUBLE
+from dmod.numeric._tuning import RANK_FOR_A_NARROW_SERIES
+from dmod.numeric.balls import Accuracy, Solutions, Stiffness, identity, refined, stiffness, with_enough_bits
+from dmod.numeric.routes import Leg, Singularity
+
+_BITS_OF_SLACK = 10  # A rounded number was perhaps computed, and may be off by 2**10 units of its last place.
+_BITS_OF_A_DOUBLE = 53
+_ROUGH = Accuracy(64, 128)
+
+
+def in_balls(
+    problem: Problem, route: Sequence[Leg], digits: int | None, is_traced: bool
+) -> tuple[list[acb_mat], acb_mat]:
+    """The solutions at the path's end, or at all its points; and if they look rounded, the map from start to end.
+
+    Without ``digits``, they are accurate enough to be rounded to doubles.
+    """
+    rank, width = problem.system.rank, problem.width
+    count = problem.from_infinity + len(problem.points) + problem.to_infinity
+    if not rank * width:
+        return [acb_mat(rank, width)] * (count if is_traced else 1), identity(rank)
+    trusted = min(problem.point_bits, *(bits for row in problem.initial_bits for bits in row))
+    trusted = trusted if digits else min(trusted, _BITS_OF_A_DOUBLE)
+    is_narrow = rank >= RANK_FOR_A_NARROW_SERIES * width and not any(number.is_ball for number in problem.numbers())
+    is_narrow &= all(bits == math.inf for row in problem.initial_bits for bits in row)
+    transition = identity(rank)
+
+    def work(accuracy: Accuracy) -> list[acb_mat]:
+        nonlocal transition
+        initial, precision = problem.initial_balls(accuracy.precision), accuracy.precision
+        doubt = arb(0, 0 if trusted == math.inf else arb(2) ** (_BITS_OF_SLACK - int(trusted)))
+        blurred = initial * (1 + acb(doubt, doubt))
+        solutions = (
+            Solutions(initial, accuracy, None, True) if is_narrow else Solutions(identity(rank), accuracy, initial)
+        )
+        if source := route[0].source:
+            solutions.stops[0] = initial
+            solutions.matrix = source.coordinates(blurred, precision) * solutions.matrix
+        for leg in route:
+            leg.cross(solutions, is_traced)
+            transition = solutions.matrix
+            if leg.target:
+                given = solutions.matrix * (1 + acb(doubt, doubt) if is_narrow else blurred)
+                limit = _limit(leg.target, given, precision)
+                transition = limit * solutions.matrix
+                # The coordinates go along, so that those which were taken for 0 are known to be small.
+                values = acb_mat((limit * solutions.mixed()).tolist() + solutions.mixed().tolist())
+                label = leg.stops[-1].label
+                solutions.stops[-len(solutions.stops) - 1 if label is None else label] = values
+        if not route[-1].target:
+            solutions.record(count - 1)
+        wanted = range(count) if is_traced else [count - 1]
+        return [*map(solutions.stops.pop, wanted), *solutions.stops.values()]
+
+    matrices = refined(work, digits or DIGITS_OF_A_DOUBLE, problem.numbers())[: count if is_traced else 1]
+    matrices = [acb_mat(matrix.tolist()[:rank]) if matrix.nrows() > rank else matrix for matrix in matrices]
+    return [acb_mat(matrix.real) for matrix in matrices] if problem.is_real else matrices, transition
+
+
+def _limit(singularity: Singularity, coordinates: acb_mat, precision: int) -> acb_mat:
+    """The matrix that takes coordinates to the limit at a singular point, once these prove to have one."""
+    matrix, unbounded = singularity.limit(precision)
+    rows = coordinates.tolist()
+    if culprits := [k for k in unbounded if not all(entry.contains(0) for entry in rows[k])]:
+        raise singularity.error(
+            f"the solution is infinite or has no limit there: the exponents are {singularity.exponents()}, and it "
+            f"holds the local solution with the exponent {singularity.exponents(culprits[:1])}; "
+            "transition_matrix gives its coordinates"
+        )
+    return matrix
+
+
+def stiffness_along(problem: Problem, route: Sequence[Leg]) -> Stiffness:
+    """The total for a route without singular points."""
+
+    def work(accuracy: Accuracy) -> Stiffness:
+        precision = accuracy.precision
+        parts = [stiffness(leg.equation(precision), leg.corners(precision), accuracy) for leg in route]
+        return Stiffness(sum(part.growth for part in parts), any(part.has_bad_basis for part in parts))
+
+    return with_enough_bits(work, _ROUGH, problem.numbers())[0]
