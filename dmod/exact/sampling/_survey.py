@@ -81,8 +81,9 @@ class Survey:
             self.degrees[output] = degree
 
     def image(self, polynomial: Polynomial) -> nmod_poly:
-        """Return a polynomial on the line."""
-        return on_line(polynomial, self._base, self._direction, self._prime)
+        """Return a polynomial on the line, made monic."""
+        image = on_line(polynomial, self._base, self._direction, self._prime)
+        return image * (1 / image.leading_coefficient()) if image else image
 
 
 def key_of(polynomial: nmod_poly) -> tuple[int, int, int]:
