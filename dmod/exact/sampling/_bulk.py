@@ -108,16 +108,13 @@ def pack(digits: IntegerMatrix, chosen: Indices, ends: Integers, weights: Intege
 
 
 @kernel()
-def gather(
-    work: FloatMatrix, sizes: Integers, prime: int, flags: Flags, residues: IntegerMatrix, counts: Integers
-) -> None:
-    """For each column i of ``work``, flag its non-zero entries among the first sizes[i], and list their residues."""
+def gather(work: FloatMatrix, prime: int, flags: Flags, residues: IntegerMatrix, counts: Integers) -> None:
+    """For each of the first columns of ``work``, flag its non-zero entries, and list and count their residues."""
     for point in range(len(work)):
-        for i in range(len(sizes)):
+        for i in range(len(counts)):
             value = int(work[point, i])
-            is_term = value != 0 and point < sizes[i]
-            flags[i, point], residues[i, counts[i]] = is_term, value + (value >> 63 & prime)
-            counts[i] += is_term
+            flags[i, point], residues[i, counts[i]] = value != 0, value + (value >> 63 & prime)
+            counts[i] += value != 0
 
 
 @kernel()
@@ -160,23 +157,36 @@ def list_successors(links: Links, first: int, size: int) -> int:
 
 
 @kernel()
-def keep_successors(
-    links: Links, stages: FloatMatrix, values: Integers, tables: Tables, size: int, modulus: int
-) -> int:
-    """Add the listed exponents to the grid, if their divided differences are not zero. Return its new size."""
-    exponents, below, above = links
-    prime, reciprocal, first = float(modulus), 1.0 / modulus, size
-    for j in range(len(values)):
-        value = float(values[j])
+def take_differences(
+    links: Links, stages: FloatMatrix, values: Integers, first: int, tables: Tables, modulus: int
+) -> None:
+    """Replace the values at the points from ``first`` on by their divided differences, and record the stages."""
+    exponents, below, _ = links
+    prime, reciprocal = float(modulus), 1.0 / modulus
+    for point in range(first, first + len(values)):
+        value = float(values[point - first])
         for i in range(len(tables)):
-            top, other, stages[size, i] = exponents[first + j, i], below[first + j, i], value
+            top, other, stages[point, i] = exponents[point, i], below[point, i], value
             value = _times(value, tables[i, top, top], prime, reciprocal)
             for lower in range(top - 1, -1, -1):
                 term = _times(stages[other, i], tables[i, top, lower], prime, reciprocal)
                 value, other = _reduced(value + term, prime, reciprocal), below[other, i]
-        if value != 0.0:
+        values[point - first] = int(value)
+
+
+@kernel()
+def keep_successors(links: Links, stages: FloatMatrix, coefficients: Integers, size: int) -> int:
+    """Add the listed exponents to the grid, if their coefficients are not zero. Return its new size."""
+    exponents, below, above = links
+    first = size
+    for point in range(first, first + len(coefficients)):
+        if coefficients[point - first]:
             for i in range(exponents.shape[1]):
-                exponents[size, i], below[size, i] = exponents[first + j, i], below[first + j, i]
+                exponents[size, i], below[size, i], stages[size, i] = (
+                    exponents[point, i],
+                    below[point, i],
+                    stages[point, i],
+                )
                 if below[size, i] >= 0:
                     above[below[size, i], i] = size
             size += 1

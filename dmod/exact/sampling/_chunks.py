@@ -24,10 +24,10 @@ Sparse = tuple[Support, Array]  # with the residue of each term
 
 
 class Chunk:
-    """Some outputs' non-zero coefficients on the first ``size`` points of the grid, modulo the primes so far."""
+    """Some outputs' non-zero coefficients, modulo the primes so far. ``sizes`` has the grid points of each."""
 
-    def __init__(self, outputs: list[int], size: int) -> None:
-        self.outputs, self.size, self.terms = outputs, size, 0
+    def __init__(self, outputs: list[int], sizes: list[int]) -> None:
+        self.outputs, self.sizes, self.size, self.terms = outputs, sizes, max(sizes), 0
         self._support: Support = np.zeros(0, dtype=np.uint8)
         self._primes: list[int] = []
         self._residues: list[Array] = []
@@ -70,11 +70,9 @@ class Chunk:
         self._refused = digest
 
 
-def interpolated(
-    blocks: Blocks, shapes: Sequence[tuple[int, int]], grid: Shared[Interpolator], prime: int
-) -> list[Sparse]:
-    """A task. Return the coefficients of some chunks, given (outputs, size) for each, and their values in rows."""
-    sizes = [size for count, size in shapes for _ in range(count)]
+def interpolated(blocks: Blocks, shapes: Sequence[list[int]], grid: Shared[Interpolator], prime: int) -> list[Sparse]:
+    """A task. Return the coefficients of some chunks, given the ``sizes`` of each, and their values in rows."""
+    sizes = [size for shape in shapes for size in shape]
     rows: list[Sparse] = []
     for first in range(0, len(sizes), WIDTH):
         own = sizes[first : first + WIDTH]
@@ -82,15 +80,16 @@ def interpolated(
         for start, values in blocks.items():
             part = values[first : first + WIDTH, : max(len(work) - start, 0)]
             work[start : start + part.shape[1], : len(part)] = part.T
-        grid.value.to_coefficients(work)
+        grid.value.to_coefficients(work, own)
         flags, residues = np.zeros((len(own), len(work)), np.uint8), np.empty((len(own), len(work)), np.int64)
-        gather(work, np.array(own), prime, flags, residues, counts := np.zeros(len(own), dtype=np.int64))
-        rows += [(flags[i, :size], residues[i, :count]) for i, (size, count) in enumerate(zip(own, counts.tolist()))]
+        gather(work, prime, flags, residues, counts := np.zeros(len(own), dtype=np.int64))
+        rows += [(flags[i], residues[i, :count]) for i, count in enumerate(counts.tolist())]
     chunks = []
-    for count, _ in shapes:
-        flags, residues = map(np.concatenate, zip(*rows[:count]))
-        chunks.append((np.packbits(flags), residues))
-        del rows[:count]
+    for shape in shapes:
+        support, own_rows, rows = np.zeros((len(shape), max(shape)), np.uint8), rows[: len(shape)], rows[len(shape) :]
+        for row, size, (flags, _) in zip(support, shape, own_rows):
+            row[:size] = flags[:size]
+        chunks.append((np.packbits(support), np.concatenate([residues for _, residues in own_rows])))
     return chunks
 
 

@@ -19,6 +19,7 @@ from dmod.exact.sampling._kernels import sweep
 from dmod.runtime import check_time
 
 _SWEEP_POINTS = 1 << 16  # between two looks at the time limit
+_Axis = tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.float64]]  # exponents, links and a table for a sweep
 
 
 class Grid(NamedTuple):
@@ -54,19 +55,29 @@ class Interpolator:
     """A grid with its nodes, modulo one prime."""
 
     def __init__(self, grid: Grid, nodes: Array, prime: int) -> None:
-        self._prime, self._downwards, self._upwards = prime, [], []
+        self._prime = prime
+        self._downwards: list[_Axis] = []
+        self._upwards: list[_Axis] = []
         for exponents, below, above, row in zip(*grid, nodes):
             row = row[: exponents.max(initial=0) + 1]
             self._downwards.append((exponents, below, difference_table(row, prime).astype(np.float64)))
             self._upwards.append((exponents, above, _monomial_table(row, prime).T.astype(np.float64, order="C")))
 
-    def to_coefficients(self, work: NDArray[np.float64]) -> None:
-        """Turn values[point, WIDTH outputs] into coefficients of either sign, in place. They may end at any degree."""
+    def to_coefficients(self, work: NDArray[np.float64], sizes: Sequence[int] = ()) -> None:
+        """Turn values[point, WIDTH outputs] into coefficients of either sign, in place.
+
+        They may end at any degree. An output of a lower one needs values only at as many points as ``sizes`` says.
+        """
         spans = list(pairwise([*range(0, len(work), _SWEEP_POINTS), len(work)]))
-        for sweeps, order in ((self._downwards, [(b - 1, a - 1) for a, b in spans[::-1]]), (self._upwards, spans)):
-            for (exponents, links, table), (start, stop) in product(sweeps, order):
-                check_time()
-                sweep(work, exponents, links, table, start, stop, self._prime)
+        self._sweep(work, self._downwards, [(stop - 1, start - 1) for start, stop in spans[::-1]])
+        for output, size in enumerate(sizes):
+            work[size:, output] = 0
+        self._sweep(work, self._upwards, spans)
+
+    def _sweep(self, work: NDArray[np.float64], axes: list[_Axis], spans: list[tuple[int, int]]) -> None:
+        for (exponents, links, table), (start, stop) in product(axes, spans):
+            check_time()
+            sweep(work, exponents, links, table, start, stop, self._prime)
 
 
 def difference_table(nodes: Array, prime: int) -> Array:

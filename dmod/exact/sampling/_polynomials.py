@@ -8,7 +8,6 @@ succeeds, the chunk takes no more primes.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import accumulate
 
 import numpy as np
 from flint import fmpq
@@ -26,7 +25,7 @@ from dmod.exact.sampling._grid import Interpolator, monomials_at, points_of
 from dmod.exact.sampling._kernels import WIDTH
 from dmod.exact.sampling._sampler import Request, Sampler, too_large
 from dmod.exact.sampling._scales import Scales
-from dmod.exact.sampling._search import find_grid
+from dmod.exact.sampling._search import Samples, bands, find_grid
 from dmod.exact.sampling._witness import Witness
 from dmod.runtime import Progress
 from dmod.runtime.workers import Shared
@@ -55,14 +54,16 @@ class _Interpolation:
     """The state between two primes, from which a later turn goes on. The outputs come by descending degree."""
 
     def __init__(self, sampler: Sampler, box: BlackBox, degrees: list[int], scales: Scales) -> None:
-        self._box, self._degree, self._scales, self._source = box, degrees[0], scales, sampler.source
-        self._grid = grid = Shared.of(find_grid(sampler, box, degrees[0]))
-        self._layout = Shared(Layout, grid, scales.embedding(), scales.dropped)
-        self._witness = Witness(sampler, box, grid)
+        self._box, self._degrees, self._scales, self._source = box, degrees, scales, sampler.source
+        self._witness = Witness(sampler, box)
         is_worth_comparing = box.size >= tuning.OUTPUTS_TO_COMPARE and degrees[0] >= tuning.DEGREE_TO_COMPARE
         self._multiples = _multiples(sampler, box, self._witness) if is_worth_comparing else {}
         outputs = [i for i in range(box.size) if i not in self._multiples]
-        self._waiting = list(_chunks(outputs, grid.value.sizes(degrees)))
+        grid, self._first_samples = find_grid(sampler, box.selected(outputs), [degrees[i] for i in outputs])
+        self._grid, self._sizes = Shared.of(grid), grid.sizes(degrees)
+        self._witness.set_grid(self._grid)
+        self._layout = Shared(Layout, self._grid, scales.embedding(), scales.dropped)
+        self._waiting = list(_chunks(outputs, self._sizes))
         self._results: dict[int, Polynomial] = {}
         self._selections: dict[tuple[int, ...], BlackBox] = {}
         self._primes = self._terms = 0
@@ -87,43 +88,44 @@ class _Interpolation:
         return [self._results[i] for i in range(self._box.size)]
 
     def _add_prime(self, sampler: Sampler) -> None:
-        prime, nodes = sampler.prime(), sampler.nodes(self._degree)
-        interpolator = Shared(Interpolator, self._grid, nodes, prime)
-        points = points_of(self._grid.value.exponents[:, : self._waiting[0].size], nodes)
-        earlier, self._selections = self._selections, {}
-        for group in _runs(self._waiting, lambda _, values: values > tuning.VALUES_IN_MEMORY):
-            bundles = list(_runs(group, lambda outputs, values: outputs >= WIDTH and values > tuning.VALUES_A_BUNDLE))
-            segments = list(self._segments(bundles))
-            requests = []
-            for start, stop, outputs in segments:
-                box = self._selections[outputs] = earlier.get(outputs) or self._box.selected(outputs)
-                requests.append(Request(box, points[:, start:stop], prime))
-            found = sampler.sample(requests)
-            blocks = [(start + i, values) for (start, _, _), part in zip(segments, found) for i, values in part.items()]
-            tasks, costs, row = {}, {}, 0
-            for i, bundle in enumerate(bundles):
-                shapes, size = [(len(chunk.outputs), chunk.size) for chunk in bundle], bundle[0].size
-                rows = slice(row, row := row + sum(count for count, _ in shapes))
-                own = {first: values[rows, : size - first] for first, values in blocks if first < size}
-                tasks[i] = own, shapes, interpolator, prime
-                costs[i] = tuning.INTERPOLATION_COST * sum(chunk.values for chunk in bundle)
-            for i, images in sampler.run(interpolated, tasks, costs):
-                for chunk, image in zip(bundles[i], images):
-                    chunk.add(*image, prime)
-        self._primes += 1
+        """Sample and interpolate the waiting chunks, as many at once as memory allows."""
+        if self._first_samples:
+            self._interpolate(sampler, self._waiting, self._first_samples)
+        else:
+            prime, nodes = sampler.prime(), sampler.nodes(self._degrees[0])
+            points = points_of(self._grid.value.exponents[:, : self._waiting[0].size], nodes)
+            earlier, self._selections = self._selections, {}
+            for chunks in _runs(self._waiting, lambda _, values: values > tuning.VALUES_IN_MEMORY):
+                requests = {}
+                for start, stop, outputs in self._segments([i for chunk in chunks for i in chunk.outputs]):
+                    box = self._selections[outputs] = earlier.get(outputs) or self._box.selected(outputs)
+                    requests[start] = Request(box, points[:, start:stop], prime)
+                found = zip(requests, sampler.sample(list(requests.values())))
+                blocks = {start + first: values for start, part in found for first, values in part.items()}
+                self._interpolate(sampler, chunks, Samples(prime, nodes, blocks))
+        self._primes, self._first_samples = self._primes + 1, None
 
-    def _segments(self, bundles: list[list[Chunk]]) -> Iterator[tuple[int, int, tuple[int, ...]]]:
+    def _segments(self, outputs: list[int]) -> Iterator[tuple[int, int, tuple[int, ...]]]:
         """Yield runs of the grid's points, each with the outputs that need it. A run must repay a tape of its own."""
-        outputs = tuple(output for bundle in bundles for chunk in bundle for output in chunk.outputs)
-        counts = accumulate(sum(len(chunk.outputs) for chunk in bundle) for bundle in bundles)
-        start, wanted, last = 0, len(outputs), bundles[0][0].size
-        for count, lower in list(zip(counts, bundles[1:]))[::-1]:
-            size = lower[0].size
-            saving = tuning.VALUE_COST * (wanted - count) * (last - size)
-            if size > start and 3 * count <= 2 * wanted and saving > tuning.SELECTION_POINTS * self._box.cost:
-                yield start, size, outputs[:wanted]
-                start, wanted = size, count
-        yield start, last, outputs[:wanted]
+        start, wanted, last = 0, len(outputs), self._sizes[outputs[0]]
+        for band in bands([self._degrees[i] for i in outputs])[:0:-1]:
+            size = self._sizes[outputs[band]]
+            if min(size - start, last - size) > tuning.SEGMENT_POINTS:
+                yield start, size, tuple(outputs[:wanted])
+                start, wanted = size, band
+        yield start, last, tuple(outputs[:wanted])
+
+    def _interpolate(self, sampler: Sampler, chunks: list[Chunk], samples: Samples) -> None:
+        bundles = list(_runs(chunks, lambda outputs, values: outputs >= WIDTH and values > tuning.VALUES_A_BUNDLE))
+        interpolator, tasks, costs, row = Shared(Interpolator, self._grid, samples.nodes, samples.prime), {}, {}, 0
+        for i, bundle in enumerate(bundles):
+            rows, size = slice(row, row := row + sum(len(chunk.outputs) for chunk in bundle)), bundle[0].size
+            blocks = {first: values[rows, : size - first] for first, values in samples.blocks.items() if first < size}
+            tasks[i] = blocks, [chunk.sizes for chunk in bundle], interpolator, samples.prime
+            costs[i] = tuning.INTERPOLATION_COST * sum(chunk.values for chunk in bundle)
+        for i, images in sampler.run(interpolated, tasks, costs):
+            for chunk, image in zip(bundles[i], images):
+                chunk.add(*image, samples.prime)
 
     def _lift(self, sampler: Sampler) -> None:
         """Lift the chunks that may have enough primes. One polynomial is spot-checked for the way it was built."""
@@ -145,7 +147,7 @@ class _Interpolation:
 
     def _require_fit(self, sampler: Sampler) -> None:
         """Raise UnluckyError if the outputs are not polynomials on this grid, as then no number of primes would do."""
-        grid, prime, nodes, point = self._grid.value, sampler.prime(), sampler.nodes(self._degree), sampler.vector()
+        grid, prime, nodes, point = self._grid.value, sampler.prime(), sampler.nodes(self._degrees[0]), sampler.vector()
         points = np.hstack([points_of(grid.exponents, nodes), point[:, None]])
         (values,) = sampler.evaluate(sampler.mixture(self._box), points, prime)
         work = np.repeat(values[:-1, None].astype(np.float64), WIDTH, axis=1)
@@ -161,9 +163,8 @@ def _lifted(chunks: list[Chunk], witness: Witness, layout: Shared[Layout]) -> li
 def _chunks(outputs: list[int], sizes: list[int]) -> Iterator[Chunk]:
     start = 0
     while start < len(outputs):
-        size = sizes[outputs[start]]
-        count = min(max(tuning.POINTS_A_CHUNK // size, 1), tuning.OUTPUTS_A_CHUNK)
-        yield Chunk(outputs[start : start + count], size)
+        count = min(max(tuning.POINTS_A_CHUNK // sizes[outputs[start]], 1), tuning.OUTPUTS_A_CHUNK)
+        yield Chunk(own := outputs[start : start + count], [sizes[i] for i in own])
         start += count
 
 

@@ -62,7 +62,7 @@ class Sampler:
         self.field, self.turn, self._memory = field, turn or Turn(), {} if memory is None else memory
         fingerprint, local = box.fingerprint(), local or not box.is_portable
         self.source = random_source(f"sampling {attempt} ", fingerprint)
-        self._bits, self._primes = box.prime_bits, {0}
+        self._bits, self._primes, self._is_outermost = box.prime_bits, {0}, True
         self._checkpoint = None
         self._workers = Workers(local_only=local)
         self._least_cost = tuning.REMOTE_TASK_COST if self._workers.is_remote else tuning.LOCAL_TASK_COST
@@ -83,7 +83,7 @@ class Sampler:
     def over(self, field: Field) -> Sampler:
         """Return this run, for an inner problem in other variables."""
         inner = copy.copy(self)
-        inner.field = field
+        inner.field, inner._is_outermost = field, False
         return inner
 
     def drawing_from(self, source: random.Random) -> Sampler:
@@ -130,29 +130,29 @@ class Sampler:
         """Return a random combination of the outputs, or one of each run. It has all their poles and monomials."""
         return box.mixed(np.array(self.residues(box.size), dtype=np.int64), starts)
 
-    def evaluate(self, box: BlackBox, points: Array, prime: int) -> Array:
-        """Return the box's values at the points. The turn may end here."""
+    def evaluate(self, box: BlackBox, points: Array, prime: int, is_main: bool = False) -> Array:
+        """Return the box's values at the points. The turn may end here. ``is_main`` is as for ``sample``."""
 
         def stage(sampler: Sampler) -> Array:
             sampler.turn.check()
-            if box.cost * points.shape[1] < tuning.LOCAL_TASK_COST:
+            if not is_main and box.cost * points.shape[1] < tuning.LOCAL_TASK_COST:
                 return box(points, prime)
-            (blocks,) = sampler.sample([Request(box, points, prime)], always_shared=False)
-            return np.hstack([blocks[first] for first in sorted(blocks)])
+            (blocks,) = sampler.sample([Request(box, points, prime)], is_main)
+            return blocks[0] if len(blocks) == 1 else np.hstack([blocks[first] for first in sorted(blocks)])
 
         return self.once(stage)
 
-    def sample(self, requests: Sequence[Request], always_shared: bool = True) -> list[Blocks]:
+    def sample(self, requests: Sequence[Request], is_main: bool = True) -> list[Blocks]:
         """Return the values for each request: from the checkpoint, or from tasks of one prime and a block of points.
 
-        With ``always_shared``, even a little work goes to the user's executor.
+        The values of the numerators are the main work, which goes to the user's executor however little it is.
         """
         seed = self.source.getrandbits(128)
         names = [f"{_TASK_FORMAT} {seed} {i} {r.box.size} {r.points.shape} {r.prime}" for i, r in enumerate(requests)]
         found = list(map(self._saved, names))
         gaps = [(i, *gap) for i, request in enumerate(requests) for gap in _gaps(found[i], request.points.shape[1])]
         total = sum(requests[i].box.cost * (stop - start) for i, start, stop in gaps)
-        always_shared = always_shared and self._workers.is_remote
+        always_shared = is_main and self._is_outermost and self._workers.is_remote
         cost, tasks, costs = total / self._number_of_tasks(total, always_shared), {}, {}
         for i, start, stop in gaps:
             box, points, prime = requests[i]

@@ -18,15 +18,17 @@ MAX_VECTORS, REGISTERS_IN_CACHE = 4, 1 << 21
 LOCAL_TASK_COST, REMOTE_TASK_COST = 2e7, 2e8
 # A task takes about a second at most, so that a killed run loses little. Several for each worker even out their speeds.
 LONGEST_TASK_COST, TASKS_A_WORKER = 2e9, 2
-# Estimates: interpolating one value, lifting one term, and selecting some of a tape's outputs, in its sample points.
-INTERPOLATION_COST, LIFTING_COST, SELECTION_POINTS = 100, 500, 100
+# Estimates: interpolating one value, and lifting one term.
+INTERPOLATION_COST, LIFTING_COST = 100, 500
+# Points of one level of the search, and of one run of the grid, that repay a tape without the outputs of lower degree.
+SELECTION_POINTS, SEGMENT_POINTS = 100, 400
 # Values that the caller holds for one prime, that one task returns, and that stay in the processor's cache.
 VALUES_IN_MEMORY, VALUES_A_TASK, VALUES_IN_CACHE = 1 << 26, 1 << 22, 1 << 17
 # Values from which some chunks make a task of interpolation or of lifting.
 VALUES_A_BUNDLE = 1 << 18
 
 # Up to this many points, taking every monomial up to the degree is cheaper than searching for the support. Polynomials
-# in two variables are seldom sparse, and the search would evaluate every coefficient of the curve once more.
+# in two variables are seldom sparse, and the levels of a search would hardly fill a vector (the curve).
 FULL_GRID, FULL_PLANE_GRID = 256, 4_096
 # From this many outputs and this degree, those that are multiples of others are set aside: over a third of the curve's.
 OUTPUTS_TO_COMPARE, DEGREE_TO_COMPARE = 24, 8

@@ -25,13 +25,16 @@ from dmod.runtime.workers import Shared
 
 
 class Witness:
-    """For a box whose outputs are polynomials on this grid."""
+    """For a box whose outputs are polynomials."""
 
-    def __init__(self, sampler: Sampler, box: BlackBox, grid: Shared[Grid]) -> None:
+    def __init__(self, sampler: Sampler, box: BlackBox) -> None:
         self._prime, self._point = sampler.prime(), sampler.vector()
-        self._monomials = Shared(monomials_at, grid, self._point, self._prime)
         self._weights = np.array(sampler.residues(box.size), dtype=np.int64)
         self._values = box(self._point[:, None], self._prime)[:, 0]
+
+    def set_grid(self, grid: Shared[Grid]) -> None:
+        """Say which monomials the points of ``confirms`` stand for."""
+        self._monomials = Shared(monomials_at, grid, self._point, self._prime)
 
     def confirms(self, outputs: Sequence[int], size: int, keys: Array, lifted: Lifted) -> bool:
         """Tell whether these are the outputs' coefficients, with keys[j] = row * size + point for number j.

@@ -231,11 +231,12 @@ def test_exponents_that_fill_several_words():
     assert found * found - values[0] ** 2 == 0 and found == values[0]
 
 
-def test_outputs_of_very_different_degrees_in_little_memory(monkeypatch):
-    limits = {"VALUES_IN_MEMORY": 20_000, "VALUES_A_BUNDLE": 1, "POINTS_A_CHUNK": 500, "SELECTION_POINTS": 0}
-    for name, value in limits.items():
+@pytest.mark.parametrize("memory", [20_000, 10**6])
+def test_outputs_of_very_different_degrees(memory, monkeypatch):
+    limits = {"VALUES_IN_MEMORY": memory, "VALUES_A_BUNDLE": 1, "POINTS_A_CHUNK": 1500}
+    for name, value in (limits | {"SELECTION_POINTS": 20, "SEGMENT_POINTS": 20}).items():
         monkeypatch.setattr(_tuning, name, value)
-    field, box, values = box_of([f"(x + {i}*y - z + 3^20)^{i // 8}/(x - y + 1)" for i in range(120)], True)
+    field, box, values = box_of([f"(x + {i}*y - z + 3^20)^{i * i // 900}/(x - y + 1)" for i in range(120)], True)
     assert reconstruct(field, box) == values
 
 

@@ -15,7 +15,7 @@ from dmod.exact.sampling import _tuning
 from dmod.runtime.workers import _processes
 from tests.euler.cases import CASES, check_pfaffian, integral_of
 
-NAME = "sunrise-masses"
+NAME = "pentagon"
 
 
 def sample(name=NAME, method="auto", **options):
