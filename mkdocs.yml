@@ -31,6 +31,7 @@ nav:
       - Rational solutions: rational-solutions.md
   - Numbers and files:
       - Transport and periods: transport.md
+      - Transition matrices and monodromy: monodromy.md
       - Generated code: codegen.md
       - Files and formats: formats.md
   - Statistics:

@@ -59,9 +59,11 @@ __all__ = [
     "lambdify",
     "load",
     "loads",
+    "monodromy",
     "options",
     "save",
     "stats",
+    "transition_matrix",
     "transport",
     "unpickle",
     "weight_order",
@@ -81,6 +83,8 @@ _LAZY = {
     "load": "formats",
     "loads": "formats",
     "save": "formats",
+    "monodromy": "numeric",
+    "transition_matrix": "numeric",
     "transport": "numeric",
 }
 
@@ -90,7 +94,7 @@ if TYPE_CHECKING:
     from dmod.families import AomotoGelfand, Muirhead, zonal_polynomial
     from dmod.feynman import FeynmanGraph, IntegralFamily
     from dmod.formats import dumps, load, loads, save
-    from dmod.numeric import transport
+    from dmod.numeric import monodromy, transition_matrix, transport
 else:
 
     def __getattr__(name: str) -> object:

@@ -34,6 +34,7 @@ _BUILDERS = {
     "PfaffianSystem": "dmod:PfaffianSystem._of",
     "RationalFunction": "dmod.exact.field:from_terms",
     "RationalMatrix": "dmod:RationalMatrix._of",
+    "Root": "dmod.exact.input._roots:Root",
     "SpelledName": "dmod.formats._spelling:spelled_name",
     "TwoWayTable": "dmod.stats:TwoWayTable",
     "WeightOrder": "dmod.weyl._weight_order:WeightOrder",

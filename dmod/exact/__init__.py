@@ -48,6 +48,7 @@ from dmod.exact.input import (
     read_all,
     real_and_imaginary,
     require_known,
+    root_expression,
 )
 from dmod.exact.text import (
     MAX_NESTING,
@@ -106,6 +107,7 @@ __all__ = [
     "real_and_imaginary",
     "require_known",
     "require_power",
+    "root_expression",
     "suits_latex",
     "transliterated",
     "vanishing_factor",
