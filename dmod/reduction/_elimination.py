@@ -58,6 +58,7 @@ class LinearSystem:
         names = SparseRows.of([combination | {key: minus_one} for combination, key in zip(named, self._kept)])
         self._equations = names, relations
         self._echelon = Echelon(point.prime)
+        self._echelon.expect(relations.height**2 / 2)  # about the multiplications for the double box
         self._eliminated: set[int] = set()
         for rows in (relations, names):
             for lead in self._echelon.add_rows(rows.converted(self._residue)):

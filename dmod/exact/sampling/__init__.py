@@ -13,10 +13,10 @@ The stages see a black box (_boxes, _tape) through a _sampler, which draws the p
 points, and hands work to workers and checkpoints. This package imports NumPy, so it is imported lazily.
 """
 
-from dmod.exact.sampling._arithmetic import Array, invert, multiply
+from dmod.exact.sampling._arithmetic import Array, invert, matrix_product, multiply
 from dmod.exact.sampling._boxes import Problem, ProgramBox
 from dmod.exact.sampling._lifting import Image, reconstruct_numbers
-from dmod.exact.sampling._lines import fractions, line_points, measure
+from dmod.exact.sampling._lines import fractions, line_points, measure, numerators
 from dmod.exact.sampling._numbers import sample_numbers
 from dmod.exact.sampling._poles import singular_output, vanishing_factor
 from dmod.exact.sampling._reconstruct import Reconstruction, reconstruct
@@ -32,8 +32,10 @@ __all__ = [
     "fractions",
     "invert",
     "line_points",
+    "matrix_product",
     "measure",
     "multiply",
+    "numerators",
     "reconstruct",
     "reconstruct_numbers",
     "sample_numbers",

@@ -14,7 +14,7 @@ from dmod.exact.sampling._arithmetic import PRIME_BITS, Array, multiply, weighte
 from dmod.exact.sampling._kernels import WIDTH
 from dmod.exact.sampling._scales import Scales
 from dmod.exact.sampling._tape import Tape
-from dmod.exact.sampling._tuning import VALUE_COST, VALUES_IN_CACHE
+from dmod.exact.sampling._tuning import LONG_PROGRAM, VALUE_COST, VALUES_IN_CACHE
 from dmod.exact.tracing import Node, Program, Steps
 from dmod.runtime.workers import Shared
 
@@ -82,7 +82,9 @@ class ProgramBox(Problem):
     is_portable, lanes = True, WIDTH
 
     def __init__(self, program: Program, compiled: bool = False, groups: Sequence[int] = (0,)) -> None:
-        self._take(Shared.of(Tape.of(program, compiled)), len(program.outputs), groups)
+        self._take(
+            Shared.of(Tape.of(program, compiled or program.products() > LONG_PROGRAM)), len(program.outputs), groups
+        )
 
     def _take(self, tape: Shared[Tape], size: int, groups: Sequence[int] = (0,)) -> ProgramBox:
         """A worker is sent the first tape once, and derives the others from it."""

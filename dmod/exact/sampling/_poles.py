@@ -9,7 +9,7 @@ from flint import fmpq
 
 from dmod.exact.field import Field, Poles, RationalFunction
 from dmod.exact.modular import residue
-from dmod.exact.sampling._boxes import Problem
+from dmod.exact.sampling._boxes import BlackBox, Problem
 from dmod.exact.sampling._denominators import find_poles
 from dmod.exact.sampling._lines import fractions, line_points, measure
 from dmod.exact.sampling._reconstruct import functions
@@ -28,16 +28,21 @@ def singular_output(field: Field, box: Problem, point: Sequence[fmpq | int]) -> 
     """
     sampler = Sampler(field, box, local=True)
     prime, base, direction = sampler.prime(), sampler.vector(), sampler.vector()
-    shape, _ = measure(sampler, sampler.mixture(box), base, direction, prime)
+    mixture = sampler.mixture(box)
+    shape, _ = measure(sampler, mixture, base, direction, prime)
     bases = np.array([base, [residue(fmpq(value), prime) for value in point]], dtype=np.int64).T
-    values = box(line_points(bases, direction, shape.points, prime), prime)
-    found = fractions(values.reshape(-1, shape.points), shape.bottom, prime)
-    singular = [
-        (general.degree() + top, i)
-        for i, ((top, general), (_, special)) in enumerate(zip(found[::2], found[1::2]))
-        if special.degree() < general.degree() or not special[0]
-    ]
-    return min(singular)[1] if singular else None
+    points = line_points(bases, direction, shape.points, prime)
+
+    def singular(outputs: BlackBox) -> list[tuple[int, int]]:
+        found = fractions(outputs(points, prime).reshape(-1, shape.points), shape.bottom, prime)
+        return [
+            (general.degree() + top, i)
+            for i, ((top, general), (_, special)) in enumerate(zip(found[::2], found[1::2]))
+            if special.degree() < general.degree() or not special[0]
+        ]
+
+    # The mixture has the poles of all outputs, and is far quicker to test.
+    return min(singular(box), default=(0, None))[1] if singular(mixture) else None
 
 
 def vanishing_factor(field: Field, box: Problem, output: int, point: Sequence[fmpq | int]) -> RationalFunction | None:

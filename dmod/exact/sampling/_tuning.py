@@ -6,6 +6,8 @@ is gkz_curve_0_1_6_7_symbolic. It and restrict_appell_f2_diagonal are in benchma
 
 # Work that takes NumPy about as long as loading the kernels does. It keeps small examples from waiting for a compiler.
 WORTH_LOADING_KERNELS = 2e7
+# A program with more products always runs in the kernels: the double box's 39,000 take NumPy 0.2 s for each call.
+LONG_PROGRAM = 10_000
 # Estimates: an inverse, NumPy's overhead for one step of a tape, and moving one value.
 INVERSE_COST, NUMPY_STEP_COST, VALUE_COST = 10, 2_000, 20
 # A tape looks at the time limit after this much work, in NumPy and compiled.
