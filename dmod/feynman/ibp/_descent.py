@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
@@ -41,11 +41,13 @@ class Descent:
             for label in survey.symmetries:
                 self.cuts[sector].add_symmetry(label)
 
-    def reduce(self, row: Row, weights: Weights | None = None) -> tuple[Row, Choice]:
+    def reduce(
+        self, row: Row, weights: Weights | None = None, only: Collection[Sector] | None = None
+    ) -> tuple[Row, Choice]:
         """Return a row plus a sum of relations in terms of the masters of the cuts, and the relations that this used.
 
         The part in the highest sector is reduced on its cut. The same multiples of the whole relations leave integrals
-        of lower sectors, which join the rest.
+        of lower sectors, which join the rest. If ``only`` some sectors are given, the others are dropped.
         """
         parts: dict[Sector, Row] = defaultdict(dict)
         self._distribute(row, parts)
@@ -54,6 +56,8 @@ class Descent:
         with Progress("choosing relations", len(self.cuts), "sector") as progress:
             for sector, cut in reversed(self.cuts.items()):
                 progress.advance()
+                if only is not None and sector not in only:
+                    continue
                 if weights and sector in weights:
                     self._distribute(cut.relations.combined(cut.seeds, weights[sector]), parts)
                 if part := {key: r for key, value in parts.pop(sector, {}).items() if (r := value % self.point.prime)}:

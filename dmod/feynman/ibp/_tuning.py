@@ -4,8 +4,9 @@
 # benchmarks/families.py, the last relation among masters without any shows at 2.
 LEAST_EXCESS = 3
 
-# Hidden relations are sought at seeds of at least this rank. In those families, the last shows at rank 1.
-LEAST_HIDDEN_RANK = 2
+# Hidden relations are sought in full at seeds up to this rank, and then while the last rank or a quicker test shows
+# more. In those families and in 200 random ones, the last shows at rank 1.
+SEARCHED_RANK = 1
 
 # The rest steer only the speed.
 

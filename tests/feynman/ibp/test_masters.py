@@ -99,7 +99,10 @@ def test_the_count_of_critical_points(edges):
 @pytest.mark.parametrize(("name", "count"), [("at the corner", 1), ("with a numerator", 3)])
 def test_higher_sectors_relate_lower_masters(name, count, monkeypatch):
     assert len(IntegralFamily(*HIDDEN[name], symmetries=False).masters()) == count
+    monkeypatch.setattr(_tuning, "SEARCHED_RANK", 0)  # The quicker test finds the others.
+    assert len(IntegralFamily(*HIDDEN[name], symmetries=False).masters()) == count
     monkeypatch.setattr(_hidden.HiddenRelations, "_search", lambda self, relations: None)
+    monkeypatch.setattr(_hidden.HiddenRelations, "_shows_one_line_down", lambda self, shell: False)
     assert len(IntegralFamily(*HIDDEN[name], symmetries=False).masters()) > count
 
 
@@ -111,7 +114,7 @@ def test_a_hidden_relation_takes_part_in_reductions():
 def test_wider_seeds_change_nothing(monkeypatch):
     masters = family_of(MIXED).masters()
     monkeypatch.setattr(_tuning, "LEAST_EXCESS", 5)
-    monkeypatch.setattr(_tuning, "LEAST_HIDDEN_RANK", 3)
+    monkeypatch.setattr(_tuning, "SEARCHED_RANK", 3)
     assert family_of(MIXED).masters() == masters
 
 
