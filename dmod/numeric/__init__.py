@@ -5,7 +5,9 @@
 floating point, ``_segment`` cuts the path into pieces, and ``doubles`` crosses them by Radau's method.
 """
 
+from dmod.numeric._problem import read_digits
+from dmod.numeric._rounding import DIGITS_OF_A_DOUBLE, as_doubles
 from dmod.numeric._transition import monodromy, transition_matrix
 from dmod.numeric._transport import transport
 
-__all__ = ["monodromy", "transition_matrix", "transport"]
+__all__ = ["DIGITS_OF_A_DOUBLE", "as_doubles", "monodromy", "read_digits", "transition_matrix", "transport"]

@@ -49,9 +49,6 @@ STOPS_WORTH_A_SECOND_SERIES = 24
 # Series are summed for the given solutions alone, and not for a basis, if the rank is this many times their number.
 RANK_FOR_A_NARROW_SERIES = 6
 
-# The way to a singular point leads through an apparent one only if that makes its last edge so many times shorter.
-DETOUR_THROUGH_AN_APPARENT_POINT = 30
-
 # A trace in doubles with so many points is summed by series, unless the work is above the second number
 # for each point. Radau's method takes at least one step for each point.
 POINTS_OF_A_DENSE_TRACE = 12

@@ -6,7 +6,7 @@ precision until the result has its digits.
 """
 
 from dmod.numeric.balls._bounds import Bound, Majorant
-from dmod.numeric.balls._discs import RIM, Corner, distance_to_zeros, leaving_point, rounded_up, shortened
+from dmod.numeric.balls._discs import RIM, Corner, cover, detour, distance_to_zeros, leaving_point, shortened
 from dmod.numeric.balls._expansion import Equation
 from dmod.numeric.balls._matrices import diagonal, identity, inverse
 from dmod.numeric.balls._recurrences import Exponent
@@ -20,7 +20,7 @@ from dmod.numeric.balls._refinement import (
     refined,
     with_enough_bits,
 )
-from dmod.numeric.balls._series import solutions
+from dmod.numeric.balls._series import Series, solutions
 from dmod.numeric.balls._stepping import MAX_GROWTH, Solutions, Stiffness, stiffness
 
 __all__ = [
@@ -34,10 +34,13 @@ __all__ = [
     "MAX_GROWTH",
     "Majorant",
     "RIM",
+    "Series",
     "Solutions",
     "Stiffness",
     "TooClose",
     "TooFewBits",
+    "cover",
+    "detour",
     "diagonal",
     "distance_to_zeros",
     "height_bits",
@@ -45,7 +48,6 @@ __all__ = [
     "inverse",
     "leaving_point",
     "refined",
-    "rounded_up",
     "shortened",
     "solutions",
     "stiffness",

@@ -33,6 +33,8 @@ from dmod.numeric.balls._refinement import TooClose, TooFewBits
 from dmod.runtime import check_time, working_precision
 
 _SQUARINGS_FOR_AN_ESTIMATE = 6
+_BITS_OF_A_BOUND = 64
+_BITS_FOR_A_DEGREE = 6  # Each root can make ||D|| ||1 / D|| 4 times larger, and Newton's iteration loses its square.
 _MAX_SQUARINGS = 16
 _LATEST_START_BY_CHOICE = 256
 
@@ -68,7 +70,7 @@ class Majorant:
     def __init__(self, expansion: Expansion) -> None:
         D, residue, rank = expansion.D, expansion.residue, expansion.rank
         self.B, self.conditions = arb_mat(rank, rank), arb_mat(rank, rank)
-        with working_precision(64 + 2 * max(polynomial.degree() for polynomial in D)):
+        with working_precision(_BITS_OF_A_BOUND + _BITS_FOR_A_DEGREE * max(polynomial.degree() for polynomial in D)):
             reciprocals = {key: Reciprocal.of(q) for key, q in {id(q): q for q in D}.items()}
             for i, q in enumerate(D):
                 self.conditions[i, i] = reciprocals[id(q)].bound(q.truncate(1))

@@ -1,6 +1,6 @@
 """Covering a polygonal path by discs that keep clear of the poles.
 
-A disc has about half the radius of convergence at its center. Centers, radii and the points where discs meet are short
+A disc has about half the radius of convergence at its center. Centers and the points where discs meet are short
 binary numbers, since short coefficients make a recurrence many times faster. These points lie a little off the path,
 but far closer to it than to any pole.
 """
@@ -66,7 +66,7 @@ def cover(
         radius = max((corner.point - center).abs_upper() for corner in inside)
         if not radius < 1.25 * reach:
             raise TooClose
-        yield Disc(center, rounded_up(reach if radius.is_zero() else radius), inside)
+        yield Disc(center, reach if radius.is_zero() else radius, inside)
 
 
 def _reach(factors: Sequence[acb_poly], center: acb, limit: arb) -> arb:
@@ -104,9 +104,13 @@ def shortened(point: acb, scale: arb) -> acb:
     return acb(*((part.mid() / unit + 0.5).mid().floor() * unit for part in (point.real, point.imag))).mid()
 
 
-def rounded_up(length: arb) -> arb:
-    unit = arb(2) ** (magnitude(length) - 5)
-    return ((length.upper() / unit).ceil() * unit).upper()
+def detour(factors: Sequence[acb_poly], before: acb, pole: acb, after: acb) -> list[Corner]:
+    """Three corners that take a path round a pole instead of through it, on either side."""
+    distance, offsets = distance_to_zeros(factors, pole, is_zero=True), (before - pole, after - pole)
+    room = 0.75 * distance if distance.is_finite() else max(offset.abs_upper() for offset in offsets)
+    back, ahead = (offset * (room / abs(offset)).min(arb(1)).mid() for offset in offsets)
+    aside = back * acb(0, 1 if (ahead / back).imag > 0 else -1) * (abs(ahead) / abs(back)).max(arb(1)).mid()
+    return [Corner(pole + offset) for offset in (back, aside, ahead)]
 
 
 def distance_to_zeros(factors: Sequence[acb_poly], point: acb, is_zero: bool = False) -> arb:

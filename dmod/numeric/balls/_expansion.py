@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from math import factorial
+from operator import mul
 from typing import NamedTuple
 
 from flint import acb, acb_mat, acb_poly, arb
 
-from dmod.numeric.balls._matrices import diagonal
+from dmod.numeric.balls._matrices import diagonal, magnitude
 from dmod.numeric.balls._recurrences import Entries, Exponent, ScalarRecurrence, SystemRecurrence
 from dmod.numeric.balls._refinement import TooClose
 
@@ -31,13 +32,14 @@ class Equation(NamedTuple):
         return len(self.q)
 
     def around(self, center: acb, radius: arb, zeros: Sequence[int] = ()) -> Expansion:
-        """The equation in u, where z = center + radius u. At a pole, ``zeros`` holds the order of each q's zero."""
+        """The equation on a disc, or on a slightly larger one. At a pole, ``zeros`` has the order of each q's zero."""
         return (ScalarExpansion if self.is_scalar else Expansion)(self, center, radius, zeros)
 
 
 class Expansion:
     """A system with at most a simple pole at u = 0, as D theta F = M F, for theta = u d/du and a diagonal D.
 
+    Its variable is u = (z - center) * scale. Where the center is a short binary number, so are the coefficients and u.
     No entry of D vanishes at 0. ``residue`` is the value of M / D there, or None at an ordinary point.
     """
 
@@ -46,8 +48,13 @@ class Expansion:
     M: Entries
 
     def __init__(self, equation: Equation, center: acb, radius: arb, zeros: Sequence[int]) -> None:
-        self.rank, self.center, self.radius = equation.rank, center, radius
-        self._expand(equation, acb_poly([center, radius]), zeros or [0] * self.rank)
+        self.rank, self.center = equation.rank, center
+        unit = arb(2) ** (magnitude(1 / radius) - 6)
+        self.scale = ((1 / (radius * unit)).lower().floor() * unit).mid()
+        self._shift = acb_poly([center, 1])
+        length = max(polynomial.length() for polynomial in (*equation.q, *equation.M.values()))
+        self._scales = [self.scale**k for k in range(length + self.rank + 1)]
+        self._expand(equation, zeros or [0] * self.rank)
         if any(polynomial[0].contains(0) for polynomial in self.D):
             raise TooClose
         self.residue = acb_mat(self.rank, self.rank) if any(zeros) else None
@@ -55,11 +62,24 @@ class Expansion:
             for (i, j), polynomial in self.M.items():
                 self.residue[i, j] = polynomial[0] / self.D[i][0]
 
-    def _expand(self, equation: Equation, z: acb_poly, zeros: Sequence[int]) -> None:
+    def _expand(self, equation: Equation, zeros: Sequence[int]) -> None:
+        powers = {id(q): q.degree() for q in equation.q}
+        for (i, _), entry in equation.M.items():
+            powers[id(equation.q[i])] = max(powers[id(equation.q[i])], entry.length())
         distinct = {id(q): (q, order) for q, order in zip(equation.q, zeros)}
-        shifted = {key: q(z).right_shift(order) for key, (q, order) in distinct.items()}
+        shifted = {key: self._in_u(q, powers[key]).right_shift(order) for key, (q, order) in distinct.items()}
         self.D = [shifted[id(q)] for q in equation.q]
-        self.M = {(i, j): (entry(z) * z[1]).left_shift(1 - zeros[i]) for (i, j), entry in equation.M.items()}
+        self.M = {
+            (i, j): self._in_u(entry, powers[id(equation.q[i])] - 1).left_shift(1 - zeros[i])
+            for (i, j), entry in equation.M.items()
+        }
+
+    def _in_u(self, polynomial: acb_poly, power: int) -> acb_poly:
+        """A polynomial in z as one in u, times scale**power. That is at least its degree, so nothing is divided."""
+        return acb_poly(list(map(mul, polynomial(self._shift).coeffs(), self._scales[power::-1])))
+
+    def local(self, z: acb) -> acb:
+        return (z - self.center) * self.scale
 
     def recurrence(self, exponent: Exponent, width: int) -> SystemRecurrence | ScalarRecurrence:
         return SystemRecurrence(self.D, self.M, self.residue, exponent, width)
@@ -84,11 +104,12 @@ class ScalarExpansion(Expansion):
     derivatives y^(k) by u at an ordinary point, and of u**k y^(k) at a singular one.
     """
 
-    def _expand(self, equation: Equation, z: acb_poly, zeros: Sequence[int]) -> None:
+    def _expand(self, equation: Equation, zeros: Sequence[int]) -> None:
         order, last, one = self.rank, self.rank - 1, acb_poly([1])
         self.derivatives = order
-        p = [-equation.M.get((last, k), acb_poly([]))(z) * z[1] ** (order - k) for k in range(order)]
-        p.append(equation.q[last](z))
+        p = [*(-equation.M.get((last, k), acb_poly([])) for k in range(order)), equation.q[last]]
+        power = max(polynomial.degree() + order - k for k, polynomial in enumerate(p))
+        p = [self._in_u(polynomial, power - order + k) for k, polynomial in enumerate(p)]
         # Fuchs's criterion says that the coefficients which are dropped here are 0.
         self._b = [polynomial.left_shift(order - k).right_shift(zeros[last]) for k, polynomial in enumerate(p)]
         self.D = [one] * last + [self._b[order]]
@@ -104,7 +125,7 @@ class ScalarExpansion(Expansion):
         return ScalarRecurrence(self._b, exponent, width)
 
     def first_terms(self, values: acb_mat) -> list[acb_mat]:
-        return [acb_mat([row]) * (self.radius**k / factorial(k)) for k, row in enumerate(values.tolist())]
+        return [acb_mat([row]) / (self._scales[k] * factorial(k)) for k, row in enumerate(values.tolist())]
 
     def values(self, sums: acb_mat, u: acb, exponent: Exponent) -> acb_mat:
         """By Leibniz's rule for H(u) u**L."""
@@ -118,4 +139,4 @@ class ScalarExpansion(Expansion):
         return total
 
     def unscaled(self, values: acb_mat) -> acb_mat:
-        return diagonal([self.radius**-k for k in range(self.rank)]) * values
+        return diagonal(self._scales[: self.rank]) * values

@@ -120,7 +120,7 @@ class ScalarRecurrence:
         self._rows = [[R[k] for R in reversed(shifted[1:])] for k in range(self._order + 1)]
         self._turned: dict[int, acb_mat] = {}
         self._window = acb_mat(self.length, width)
-        self._stack = acb_mat([row for power in (identity(width), *self._powers) for row in power.tolist()])
+        self._stack = acb_mat([row for power in (*self._powers[::-1], identity(width)) for row in power.tolist()])
 
     def push(self, n: int, term: acb_mat) -> list[acb]:
         entries, row = term.entries(), n % self.length
@@ -135,16 +135,16 @@ class ScalarRecurrence:
         sums, leading = taylor * self._turned[turn] * self._window, (taylor * self._leading).entries()
         if not self._powers:
             return sums / leading[0]
-        # Row d is the coefficient of N**d, so the quotient is that of two power series in N.
+        # The rows belong to falling powers of N, so this is a quotient of two power series in N.
         depth = self._depth
-        divisor = acb_mat([leading[d::-1] + [0] * (depth - 1 - d) for d in range(depth)])
+        divisor = acb_mat([[0] * d + leading[d:][::-1] for d in range(depth)])
         quotient = divisor.solve(sums, nonstop=True, algorithm="lu")
         return acb_mat(1, depth * self._width, quotient.entries()) * self._stack
 
     def defect(self, first: int, last: int, errors: arb_mat) -> arb_mat:
         """For the system of y and its derivatives, of which only the last equation is missed."""
         monic = moduli(self._leading / self._leading[self._order, 0])
-        leading = (_taylor_rows(last, self._order, self._depth).real * monic).entries()
+        leading = (_taylor_rows(last, self._order, self._depth).real * monic).entries()[::-1]
         total = sum((errors * moduli(power) * c for power, c in zip(self._powers, leading[1:])), errors * leading[0])
         last_row = arb_mat([[0]] * (self._order - 1) + [[1]])
         return last_row * total / (first - self._order + 1)  # A derivative lowers the power of u.
@@ -161,5 +161,5 @@ def _falling_factorials(order: int) -> acb_mat:
 
 @lru_cache(maxsize=4096)
 def _taylor_rows(n: int, degree: int, count: int) -> acb_mat:
-    """The exact matrix that takes a polynomial's coefficients to its first Taylor coefficients at n."""
-    return acb_mat([[comb(k, d) * n ** max(k - d, 0) for k in range(degree + 1)] for d in range(count)])
+    """The exact matrix that takes a polynomial's coefficients to its first Taylor coefficients at n, last first."""
+    return acb_mat([[comb(k, d) * n ** max(k - d, 0) for k in range(degree + 1)] for d in reversed(range(count))])

@@ -49,7 +49,7 @@ class Series:
         self._expansion, self._exponent = expansion, exponent
         self._height, self._width = head[0].nrows(), head[0].ncols()
         self._recurrence = expansion.recurrence(exponent, self._width)
-        self._points = [(z - expansion.center) / expansion.radius for z in points]
+        self._points = list(map(expansion.local, points))
         self._sums = [acb_mat(expansion.rank, self._width) for _ in points]
         self._count = self._summed = 0  # the number of terms, and of those that are in the sums
         self._entries: list[acb] = []  # of the terms that are not yet in the sums
@@ -76,7 +76,7 @@ class Series:
         """
         recurrence, order = self._recurrence, self._expansion.derivatives
         bits += (order - 1) * bits.bit_length()  # The derivatives weigh term n with n**k.
-        guard += 24 + (order - 1) * (recurrence.length + order).bit_length()
+        guard += 24 + recurrence.length // 2 + (order - 1) * (recurrence.length + order).bit_length()
         self._latest = self._entries
         while (needed := self._needed_bits(bits)) > 0:
             check_time()

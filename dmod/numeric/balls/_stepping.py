@@ -133,11 +133,11 @@ class _Step:
         self._accuracy = accuracy
         self.bound = Bound(expansion, Majorant(expansion), Exponent(), 0)
         self.stiffness = Stiffness(self.bound.growth, False)
-        if self.bound.growth > GROWTH_WORTH_A_SECOND_LOOK:
+        if self.bound.growth > (MAX_GROWTH if equation.is_scalar else GROWTH_WORTH_A_SECOND_LOOK):
             spare = min((expansion.rank + 2) * (2 * magnitude(norm(self.bound.majorant.B)) + 12), _MAX_SPARE_BITS)
             if accuracy.spare < spare:
                 raise TooFewBits(spare)
-            entry, end = (((disc.corners[k].point - disc.center) / disc.radius).mid() for k in (0, -1))
+            entry, end = (expansion.local(disc.corners[k].point).mid() for k in (0, -1))
             estimate = growth_by_eigenvalues(expansion, [entry + (end - entry) * t for t in _SAMPLES])
             if self.bound.growth > OVERESTIMATE_OF_A_BAD_BASIS * estimate:
                 self.stiffness = Stiffness(estimate, True)

@@ -1,6 +1,7 @@
 """The generators of the monodromy group.
 
-``_tree`` orders the singular points and plans the ways to them, and ``_generators`` follows those ways.
+``_points`` finds the singular points, ``_tree`` orders them and plans the ways to them, and ``_generators`` follows
+those ways. ``_circle`` goes round a point that has no local basis.
 """
 
 from dmod.numeric.loops._generators import Generators

@@ -16,7 +16,6 @@ from dmod.numeric.balls import (
     distance_to_zeros,
     identity,
     inverse,
-    rounded_up,
 )
 from dmod.numeric.routes import Departure, Spot, departure
 
@@ -30,7 +29,7 @@ class Circle:
         self._equation, self._center, self._argument, self._accuracy = equation, center, argument, accuracy
         if not (distance := distance_to_zeros(equation.factors, center, is_zero=True).min(extent)) > 0:
             raise TooClose
-        self._radius = rounded_up(distance / 2)
+        self._radius = (distance / 2).mid()
 
     def leave(self, corners: Sequence[Corner], argument: arb) -> Departure:
         return departure(self._center, self._radius, corners, argument)

@@ -1,4 +1,4 @@
-"""The monodromy matrices of a system in one variable, from the local bases at its singular points."""
+"""The monodromy matrices of an equation in one variable, from the local bases at its singular points."""
 
 from __future__ import annotations
 
@@ -7,15 +7,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from flint import acb, acb_mat, arb
 
-from dmod.connection.local import Place, expression
-from dmod.errors import InputError, LimitError, SingularPointError, require
-from dmod.exact import ComplexNumber
-from dmod.exact.input import root_expression
+from dmod.errors import LimitError, SingularPointError, require
 from dmod.numeric._problem import Problem
-from dmod.numeric.balls import Accuracy, Corner, Solutions, height_bits, identity, inverse
+from dmod.numeric.balls import Accuracy, Corner, Solutions, detour, height_bits, identity, inverse
 from dmod.numeric.loops._circle import Circle
-from dmod.numeric.loops._tree import loop_order, parent, turned_argument
-from dmod.numeric.routes import Line, Neighbourhood, Pole, Singularity, inverted, legs, principal_argument
+from dmod.numeric.loops._points import finite_points, is_singular_at_infinity, named
+from dmod.numeric.loops._tree import loop_order, mirror_images, on_the_way, parent, turned_argument
+from dmod.numeric.routes import Line, Neighbourhood, Singularity, legs, principal_argument
 from dmod.runtime import Progress, working_precision
 
 if TYPE_CHECKING:
@@ -30,7 +28,7 @@ class _Loop(NamedTuple):
 
 
 class _Way(NamedTuple):
-    """The basis of the base on its way to the singular point ``target``, and the corners that are left."""
+    """The basis of the base on its way to the branch point ``target``, and the corners that are left."""
 
     target: int
     basis: acb_mat
@@ -48,134 +46,108 @@ class Generators:
 
     def __init__(self, problem: Problem) -> None:
         (point,) = problem.points
-        self._start, self.base = point[0], legs(problem)[0].source
-        self._line = line = (
-            self.base.line if self.base else Line.through(problem.system, point, point, problem.is_scalar)
-        )
-        far = Line.through(inverted(problem.system, problem.is_scalar), point, point)
-        self.has_infinity = any(factor.polynomial == far.field.context.gen(0) for factor in far.poles)
-        self._bits = _BITS_OF_THE_PLAN + height_bits(point)
-        with working_precision(self._bits):
-            others = self._singular_points(line)
-            offsets = [other.ball(self._bits) - (self.base or self._start).ball(self._bits) for other in others]
-            order = loop_order(offsets)
-            self.others, offsets = [others[k] for k in order], [offsets[k] for k in order]
-            is_apparent = [other.pole.is_apparent for other in self.others]
+        self.base = legs(problem)[0].source
+        self._start, self._has_infinity = self.base or point[0], is_singular_at_infinity(problem)
+        self._line = self.base.line if self.base else Line.through(problem.system, point, point, problem.is_scalar)
+        self._bits = bits = _BITS_OF_THE_PLAN + height_bits(point)
+        with working_precision(bits):
+            others = finite_points(self._line, self.base, bits)
+            self.others = [others[k] for k in loop_order(self._offsets(others))]
+            self._apparent = [other for other in self.others if other.pole.is_apparent]
+            self._branching = [other for other in self.others if not other.pole.is_apparent]
+            offsets = self._offsets(self._branching)
+            groups = self.base.groups(bits) if self.base else []
+            is_real = problem.is_real and all(group.exponent.rho.imag.is_zero() for group in groups)
+            self._mirrors = mirror_images(offsets) if is_real else {}
             self._children: dict[int | None, list[int]] = defaultdict(list)
-            visited = [k for k in range(len(order)) if not is_apparent[k]]
-            self._has_basis = {k for k in visited if self._is_known(self.others[k])}
+            visited = [k for k in range(len(offsets)) if k not in self._mirrors]
             for k in visited:
-                self._children[j := parent(offsets, is_apparent, k)].append(k)
+                self._children[j := parent(offsets, k)].append(k)
                 if j is not None and j not in visited:
                     visited.append(j)
+            self._has_basis = {k: _has_basis(self._branching[k], bits) for k in visited}
 
-    def _singular_points(self, line: Line) -> list[Singularity]:
-        found = [self.base] if self.base else []
-        for factor in line.poles:
-            pole = self.base.pole if self.base and self.base.pole.factor is factor else Pole(line, factor)
-            if (roots := line.roots(factor, self._bits)) is None:
-                place = Place(line.field, line.name, factor)
-                raise _merged(f"two poles, each {place},")
-            for root in roots:
-                if twins := [other for other in found if other.ball(self._bits).overlaps(root)]:
-                    if twins[0].pole is not pole:
-                        raise _merged(f"two poles near {ComplexNumber.read(root, 'a point')}")
-                else:
-                    found.append(Singularity(pole, root, "at a singular point"))
-        return found[bool(self.base) :]
-
-    def _is_known(self, singularity: Singularity) -> bool:
-        """Whether the point has a local basis."""
-        try:
-            singularity.pole.basis.families  # noqa: B018 (it raises)
-            if self._line.constants:
-                singularity.groups(self._bits)
-        except (SingularPointError, LimitError):
-            return False
-        return True
+    def _offsets(self, points: list[Singularity]) -> list[acb]:
+        start = self._start.ball(self._bits)
+        return [point.ball(self._bits) - start for point in points]
 
     def points(self) -> list[sympy.Expr | acb]:
         """The singular points, in the order of the matrices."""
         import sympy
 
         finite = [self.base, *self.others] if self.base else self.others
-        return [*map(self._named, finite), *([sympy.oo] if self.has_infinity else [])]
-
-    def _named(self, singularity: Singularity) -> sympy.Expr | acb:
-        """A SymPy number; or a ball, if the point depends on a parameter that is not rational, and has no formula."""
-        import sympy
-
-        line, factor, ball = self._line, singularity.pole.factor, singularity.ball(self._bits)
-        if (polynomial := line.rational_polynomial(factor)) is not None:
-            return root_expression(polynomial.numer(), ball)
-        degree, *used = factor.polynomial.degrees()
-        if degree > 1 or any(power and constant.is_ball for power, constant in zip(used, line.constants)):
-            return ball
-        values = {
-            line.field.symbol(name): sympy.I if c.is_exact else c.source  # The only exact constant is i.
-            for name, c in zip(line.field.names[1:], line.constants)
-            if not c.is_ball
-        }
-        return sympy.expand(expression(Place(line.field, line.name, factor).root).xreplace(values))
+        return [named(point, self._bits) for point in finite] + [sympy.oo] * self._has_infinity
 
     def matrices(self, accuracy: Accuracy) -> list[acb_mat]:
         """In the basis that is the identity at the base, or in the local one if that is singular."""
-        one, base = identity(len(self._line.rows)), (self.base or self._start).ball(accuracy.precision)
-        loops: dict[int | None, _Loop] = defaultdict(lambda: _Loop(one, one))
-        with Progress("monodromy", sum(map(len, self._children.values())), "point") as progress:
-            loops[None], ways = self._leave_base(base, accuracy)
+        one, base = identity(len(self._line.rows)), self._start.ball(accuracy.precision)
+        found: dict[int, _Loop] = {}
+        with Progress("monodromy", len(self._has_basis), "point") as progress:
+            loops, ways = self._leave_base(base, accuracy)
             while ways:
                 way = ways.pop()
-                loop, onward = self._visit(way, base, accuracy)
-                loops[way.target] = _Loop(one, one) if self.others[way.target].pole.is_apparent else loop
+                found[way.target], onward = self._visit(way, base, accuracy)
                 ways += onward
                 progress.advance()
-        finite = [loops[k] for k in [None] * bool(self.base) + list(range(len(self.others)))]
-        at_infinity = _product([loop.inverse for loop in finite] or [one])
-        if not self.has_infinity and all(entry.is_finite() for entry in at_infinity.entries()):
+        found |= {k: _Loop(found[j].inverse.conjugate(), found[j].matrix.conjugate()) for k, j in self._mirrors.items()}
+        by_point = {point: found[k] for k, point in enumerate(self._branching)}
+        loops += [by_point.get(point) or _Loop(identity(one.nrows()), one) for point in self.others]
+        at_infinity = _product([one, *(loop.inverse for loop in loops)])
+        if not self._has_infinity and all(entry.is_finite() for entry in at_infinity.entries()):
             require(at_infinity.overlaps(one), "product of all loops")
-        return [loop.matrix for loop in finite] + [at_infinity] * self.has_infinity
+        return [loop.matrix for loop in loops] + [at_infinity] * self._has_infinity
 
-    def _leave_base(self, base: acb, accuracy: Accuracy) -> tuple[_Loop, list[_Way]]:
-        children, one = self._children[None], identity(len(self._line.rows))
-        targets = [Corner(self.others[k].ball(accuracy.precision)) for k in children]
+    def _edges(self, k: int | None, start: acb, precision: int) -> dict[int, list[Corner]]:
+        """For each child of point k, the corners after ``start`` on the way there, which avoid apparent poles."""
+        poles, factors = [point.ball(precision) for point in self._apparent], self._line.equation(precision).factors
+        edges = {}
+        for j in self._children[k]:
+            end = self._branching[j].ball(precision)
+            corners = [c for i in on_the_way(start, end, poles) for c in detour(factors, start, poles[i], end)]
+            edges[j] = [*corners, Corner(end)]
+        return edges
+
+    def _leave_base(self, base: acb, accuracy: Accuracy) -> tuple[list[_Loop], list[_Way]]:
+        """The base's own loop if it has one, and the ways to its children."""
+        edges, one = self._edges(None, base, accuracy.precision), identity(len(self._line.rows))
         if not self.base:
-            return _Loop(one, one), [_Way(k, one, one, [Corner(base), end]) for k, end in zip(children, targets)]
-        disc = Neighbourhood(self.base, accuracy, max(((c.point - base).abs_upper() for c in targets), default=arb(1)))
-        exits = [disc.leave([target], principal_argument(target.point - base)) for target in targets]
-        bases = disc.values([way.spots[-1] for way in exits], one) if exits else []
-        ways = [_Way(k, basis, inverse(basis), way.rest) for k, basis, way in zip(children, bases, exits)]
-        return _Loop(*disc.monodromy()), ways
+            return [], [_Way(k, one, one, [Corner(base), *corners]) for k, corners in edges.items()]
+        extent = max(((corners[-1].point - base).abs_upper() for corners in edges.values()), default=arb(1))
+        disc = Neighbourhood(self.base, accuracy, extent)
+        exits = [disc.leave(corners, principal_argument(corners[0].point - base)) for corners in edges.values()]
+        bases = disc.values([path.spots[-1] for path in exits], one) if exits else []
+        return [_Loop(*disc.monodromy())], [
+            _Way(k, Y, inverse(Y), path.rest) for k, Y, path in zip(edges, bases, exits)
+        ]
 
     def _visit(self, way: _Way, base: acb, accuracy: Accuracy) -> tuple[_Loop, list[_Way]]:
-        """Follow a way to its singular point. Return the loop round that, and the ways to its children."""
-        equation, center, children = (
-            self._line.equation(accuracy.precision),
-            way.rest[-1].point,
-            self._children[way.target],
-        )
-        targets = [Corner(self.others[j].ball(accuracy.precision)) for j in children]
-        extent = max((corner.point - center).abs_upper() for corner in (*way.rest, *targets))
+        """Follow a way to its branch point. Return the loop round that, and the ways to its children."""
+        equation, center = self._line.equation(accuracy.precision), way.rest[-1].point
+        edges = self._edges(way.target, center, accuracy.precision)
+        paths = [way.rest[-2::-1], *edges.values()]
+        extent = max((corners[-1].point - center).abs_upper() for corners in paths)
         disc: Neighbourhood | Circle
-        if way.target in self._has_basis:
-            disc = Neighbourhood(self.others[way.target], accuracy, extent)
+        if self._has_basis[way.target]:
+            disc = Neighbourhood(self._branching[way.target], accuracy, extent)
         else:
             disc = Circle(equation, center, turned_argument(center - base, acb(0)), accuracy, extent)
-        entry, *exits = (
-            disc.leave(corners, turned_argument(center - base, corners[0].point - base))
-            for corners in (way.rest[-2::-1], *([target] for target in targets))
-        )
+        entry, *exits = (disc.leave(path, turned_argument(center - base, path[0].point - base)) for path in paths)
         solutions = Solutions(way.basis, accuracy)
         solutions.inverse = way.inverse
         solutions.follow(equation, entry.rest[::-1])
         at_entry, *at_exits = disc.values([path.spots[-1] for path in (entry, *exits)], identity(equation.rank))
         there, back = inverse(at_entry) * solutions.matrix, solutions.inverse * at_entry
-        onward = [_Way(j, Y * there, back * inverse(Y), path.rest) for j, Y, path in zip(children, at_exits, exits)]
+        onward = [_Way(k, Y * there, back * inverse(Y), path.rest) for k, Y, path in zip(edges, at_exits, exits)]
         return _Loop(*(back * local * there for local in disc.monodromy())), onward
 
 
-def _merged(poles: str) -> InputError:
-    return InputError(f"{poles} cannot be told apart for these parameters; write their relation into the system")
+def _has_basis(singularity: Singularity, bits: int) -> bool:
+    """Not if the point is irregular, its exponents are too far apart, or the parameters may be special for it."""
+    try:
+        singularity.groups(bits)
+    except (SingularPointError, LimitError):
+        return False
+    return True
 
 
 def _product(matrices: list[acb_mat]) -> acb_mat:

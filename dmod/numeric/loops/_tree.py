@@ -12,7 +12,6 @@ from functools import cmp_to_key
 
 from flint import acb, arb
 
-from dmod.numeric._tuning import DETOUR_THROUGH_AN_APPARENT_POINT
 from dmod.numeric.routes import principal_argument
 from dmod.runtime import check_time
 
@@ -27,33 +26,43 @@ def loop_order(offsets: Sequence[acb]) -> list[int]:
     return sorted(range(len(offsets)), key=cmp_to_key(compare))
 
 
-def parent(offsets: Sequence[acb], is_apparent: Sequence[bool], k: int) -> int | None:
-    """The point through which the way to point k leads, or None for the base. The points are in the loops' order.
-
-    A way may pass an apparent singularity on either side.
-    """
+def parent(offsets: Sequence[acb], k: int) -> int | None:
+    """The point through which the way to point k leads, or None for the base. The points are in the loops' order."""
     target, argument = offsets[k], principal_argument(offsets[k])
-    costs: dict[int | None, arb] = {None: abs(target).mid()}
+    lengths: dict[int | None, arb] = {None: abs(target).mid()}
     for j, offset in enumerate(offsets):
         if abs(offset) < abs(target) and abs(principal_argument(offset) - argument) < 1.5:
-            costs[j] = (abs(target - offset) * (DETOUR_THROUGH_AN_APPARENT_POINT if is_apparent[j] else 1)).mid()
+            lengths[j] = abs(target - offset).mid()
 
     def is_clear(j: int | None) -> bool:
         check_time()
-        start = acb(0) if j is None else offsets[j]
+        if j is None:
+            return not on_the_way(acb(0), target, offsets)
+        start, between = offsets[j], offsets[min(j, k) + 1 : max(j, k)]
         base_side = (start / (start - target)).imag
-        for i, offset in enumerate(offsets):
-            if i not in (j, k):
-                place = (offset - start) / (target - start)  # The edge runs from 0 to 1.
-                if place.imag.contains(0) and 0 < place.real < 1:
-                    return False
-                is_between = j is not None and min(j, k) < i < max(j, k)
-                if is_between and not is_apparent[i] and not place.imag * base_side < 0:
-                    return False
-        return True
+        is_empty = all(((offset - start) / (target - start)).imag * base_side < 0 for offset in between)
+        return is_empty and not on_the_way(start, target, offsets)
 
     # There is always a way: from the point before this one on its ray, or from the base if there is none.
-    return next(filter(is_clear, sorted(costs, key=costs.__getitem__)))
+    return next(filter(is_clear, sorted(lengths, key=lengths.__getitem__)))
+
+
+def on_the_way(start: acb, end: acb, points: Sequence[acb]) -> list[int]:
+    """The indices of the points that lie inside a segment, in their order on it."""
+    places = ((k, (point - start) / (end - start)) for k, point in enumerate(points))
+    found = {k: place.real.mid() for k, place in places if place.imag.contains(0) and 0 < place.real < 1}
+    return sorted(found, key=found.__getitem__)
+
+
+def mirror_images(offsets: Sequence[acb]) -> dict[int, int]:
+    """For each point below a real base, its conjugate, if the two loops are mirror images up to their direction."""
+    return {
+        k: j
+        for k, offset in enumerate(offsets)
+        if offset.imag < 0 and not on_the_way(acb(0), offset, offsets)
+        for j, other in enumerate(offsets)
+        if other.overlaps(offset.conjugate())
+    }
 
 
 def turned_argument(point: acb, toward: acb) -> arb:

@@ -7,7 +7,7 @@ from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
-from flint import acb, acb_mat, arb, fmpq
+from flint import acb, acb_mat, fmpq
 
 from dmod.connection import PfaffianSystem
 from dmod.errors import InputError, SingularPointError
@@ -15,7 +15,7 @@ from dmod.exact import ComplexNumber, Factor
 from dmod.numeric._locus import Crossing, crossings, deciding_bits
 from dmod.numeric._problem import Point, Problem
 from dmod.numeric._segment import Segment
-from dmod.numeric.balls import Corner, Equation, Solutions, distance_to_zeros, identity, inverse
+from dmod.numeric.balls import Corner, Equation, Solutions, detour, identity, inverse
 from dmod.numeric.routes._line import Line, derivatives_by_inverse, inverted
 from dmod.numeric.routes._neighbourhood import Departure, Neighbourhood, principal_argument
 from dmod.numeric.routes._singularity import Pole, Singularity
@@ -50,7 +50,8 @@ class Leg(NamedTuple):
         corners = [Corner(place.ball(precision), label if is_traced else None) for place, label in self.stops]
         for k in reversed(range(1, len(corners) - 1)):
             if isinstance(self.stops[k].place, Singularity):
-                corners[k : k + 1] = _detour(self.equation(precision), *(c.point for c in corners[k - 1 : k + 2]))
+                before, pole, after = (corner.point for corner in corners[k - 1 : k + 2])
+                corners[k : k + 1] = detour(self.equation(precision).factors, before, pole, after)
         return corners
 
     def cross(self, solutions: Solutions, is_traced: bool = False) -> None:
@@ -83,14 +84,6 @@ class Leg(NamedTuple):
         if equation.is_scalar and self.is_inverted != following.is_inverted:
             x = self.stops[-1].place.ball(precision)
             solutions.matrix = acb_mat(derivatives_by_inverse(x, equation.rank)) * solutions.matrix
-
-
-def _detour(equation: Equation, before: acb, pole: acb, after: acb) -> list[Corner]:
-    """Three corners that take a path round an apparent singularity."""
-    room = distance_to_zeros(equation.factors, pole, is_zero=True) * 0.75
-    back, ahead = (offset * (room / abs(offset)).min(arb(1)).mid() for offset in (before - pole, after - pole))
-    aside = back * acb(0, 1 if (ahead / back).imag > 0 else -1) * (abs(ahead) / abs(back)).max(arb(1)).mid()
-    return [Corner(pole + offset) for offset in (back, aside, ahead)]
 
 
 def _leave(singularity: Singularity, solutions: Solutions, corners: list[Corner]) -> tuple[Neighbourhood, Departure]:

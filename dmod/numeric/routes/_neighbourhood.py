@@ -21,7 +21,6 @@ from dmod.numeric.balls import (
     TooClose,
     distance_to_zeros,
     leaving_point,
-    rounded_up,
     shortened,
     solutions,
 )
@@ -97,7 +96,7 @@ class Neighbourhood:
         """Expand the equation on the disc of about this radius, and bound each group's series there."""
         pole, precision = self._singularity.pole, self._accuracy.precision
         zeros = [common_poles(row).get(pole.factor, 0) for row in pole.reduced.rows]
-        self.radius, self._groups = rounded_up(radius), self._singularity.groups(precision)
+        self.radius, self._groups = radius.mid(), self._singularity.groups(precision)
         with working_precision(precision):
             equation = pole.reduced.equation(precision, self._origin)
             self._expansion = equation.around(self._local_center(), self.radius, zeros)
@@ -121,8 +120,8 @@ class Neighbourhood:
         return [self._inverse_gauge(spot.corner.point) * total for spot, total in zip(spots, totals)]
 
     def _part(self, group: Group, bound: Bound, weights: acb_mat, spots: Sequence[Spot]) -> list[acb_mat]:
-        """The share of one group. In the disc's variable u, its solutions are H(radius u) t**L."""
-        exponent, head = group.exponent, [term * self.radius**n for n, term in enumerate(group.head)]
+        """The share of one group. In the disc's variable u, its solutions are H(u / scale) t**L."""
+        exponent, head = group.exponent, [term / self._expansion.scale**n for n, term in enumerate(group.head)]
         if weights.ncols() * (len(exponent.powers) + 1) < weights.nrows():
             span, exponent, weights = _narrowed(exponent, weights)
             head, bound = [term * span for term in head], bound.with_powers(exponent.powers)
