@@ -7,7 +7,7 @@ from dmod import EulerIntegral, examples
 from dmod.euler.integrand import Exponents
 from dmod.euler.methods.algorithm1 import _summands
 from dmod.euler.methods.algorithm2 import _steps
-from dmod.euler.relations import _modular, _rank
+from dmod.euler.relations import Count, _modular, _rank
 from dmod.euler.special import Resolved
 from dmod.exact.modular import random_prime
 from dmod.reduction import Scaled
@@ -71,10 +71,16 @@ def test_no_input_foresees_the_primes(monkeypatch):
 def test_a_second_prime_corrects_an_unlucky_rank(monkeypatch):
     unlucky = [2837103350013079033]
     monkeypatch.setattr(_modular, "random_prime", lambda draws: unlucky.pop() if unlucky else random_prime(draws))
-    assert EulerIntegral(["1+x+y", "2837103350013079034+x+y"], "x y").rank() == 2 and not unlucky
+    assert len(EulerIntegral(["1+x+y", "2837103350013079034+x+y"], "x y").basis()) == 2 and not unlucky
 
 
 def test_a_rank_that_no_second_prime_confirms(monkeypatch):
     monkeypatch.setattr(_rank, "_is_confirmed", lambda *_: False)
     with fails("rank"):
-        EulerIntegral(["(1+x)*(1+y)", "x-y"], "x y").rank()
+        EulerIntegral(["(x - 1)**2 - (y - 1)**3"], "x y").basis()
+
+
+def test_a_rank_that_the_strata_contradict(monkeypatch):
+    wrap(monkeypatch, Count, "easy_rank", lambda rank: rank - 1)
+    with fails("rank"):
+        EulerIntegral(["(1+x)*(1+y)", "x-y"], "x y").basis()

@@ -14,10 +14,11 @@ from dmod.errors import ResonanceError, SingularPointError
 from dmod.euler._tuning import RANDOM_SHIFTS, SHIFTS_FOR_THE_FORM_ONE
 from dmod.euler.integrand import Exponents, Integrand, Terms, holds_fixed_parameters
 from dmod.euler.relations import Point
-from dmod.euler.special import Job, has_limit, has_limit_along_lines, resolve
+from dmod.euler.special import Job, Translates, has_limit, has_limit_along_lines, resolve
 from dmod.exact import ComplexNumber
 from dmod.polyhedra import add_multiple, dot
-from dmod.reduction import Plan, plan_reduction
+from dmod.reduction import Plan
+from dmod.runtime import remembered
 
 
 def default_basis(integrand: Integrand) -> list[Point]:
@@ -28,13 +29,15 @@ def default_basis(integrand: Integrand) -> list[Point]:
     if integrand.is_on_discriminant and integrand.cayley.is_graded and len(keys) > 1:
         from dmod.euler.basis._exchange import without_mixed_poles
 
-        keys = without_mixed_poles(integrand)
+        keys = remembered("exchange", lambda: f"{integrand.polynomials} {keys}", lambda: without_mixed_poles(integrand))
     basis = _with_poles(integrand, [grading.point(key + grading.key(u)) for u in integrand.cosets for key in keys])
     if not integrand.is_on_discriminant or _has_pfaffian(integrand, basis):
         return basis
+    generic = Translates(integrand, _pfaffian(integrand, basis))
     translates = _translates(integrand, basis, _shifts(integrand))
-    if (moved := next((t for t in translates if _has_pfaffian(integrand, t)), None)) is None:
+    if (moved := next((t for t in translates if generic.has_limit(add_multiple(t[0], -1, basis[0]))), None)) is None:
         return basis
+    integrand.regular_bases.add(tuple(moved))
     # Users care most for the integral itself, so its form should stay the first.
     for other in chain([moved], islice(_nearby_translates(integrand, basis), SHIFTS_FOR_THE_FORM_ONE)):
         if _has_pfaffian(integrand, replaced := [basis[0], *other[1:]]):
@@ -119,16 +122,20 @@ def _starting_with(integrand: Integrand, first: Point, basis: list[Point]) -> li
 def _reduction(integrand: Integrand, forms: Sequence[Terms], basis: list[Point]) -> Job:
     def job(exponents: Exponents) -> Plan:
         frame = [exponents.scaled({q: integrand.field.one}) for q in basis]
-        return plan_reduction(exponents, list(map(exponents.scaled, forms)), frame)
+        return exponents.plan(list(map(exponents.scaled, forms)), frame)
+
+    return job
+
+
+def _pfaffian(integrand: Integrand, basis: list[Point]) -> Job:
+    def job(exponents: Exponents) -> Plan:
+        forms = [exponents.scaled({q: integrand.field.one}) for q in basis]
+        return exponents.plan(exponents.partials(forms, integrand.directions), forms)
 
     return job
 
 
 def _has_pfaffian(integrand: Integrand, basis: list[Point]) -> bool:
-    def job(exponents: Exponents) -> Plan:
-        forms = [exponents.scaled({q: integrand.field.one}) for q in basis]
-        return plan_reduction(exponents, exponents.partials(forms, integrand.directions), forms)
-
-    if has_limit(integrand, job):
+    if has_limit(integrand, _pfaffian(integrand, basis)):
         integrand.regular_bases.add(tuple(basis))
     return tuple(basis) in integrand.regular_bases

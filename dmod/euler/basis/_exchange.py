@@ -8,20 +8,35 @@ coordinate's numerator. This module imports NumPy, so it is imported lazily.
 
 from __future__ import annotations
 
-import numpy as np
+from math import comb
 
-from dmod.euler._tuning import EXCHANGE_CANDIDATES
+import numpy as np
+from flint import nmod_poly
+
+from dmod.euler._tuning import EXCHANGE_CANDIDATES, FACTORED_COORDINATES, UNKNOWN_LINEAR_FORMS
 from dmod.euler.integrand import Integrand
 from dmod.euler.relations import Region
 from dmod.euler.special import Family
 from dmod.exact.modular import rational_from_residue
-from dmod.exact.sampling import Array, ProgramBox, Sampler, fractions, invert, line_points, measure, multiply
+from dmod.exact.sampling import (
+    Array,
+    ProgramBox,
+    Sampler,
+    fractions,
+    invert,
+    line_points,
+    matrix_product,
+    measure,
+    multiply,
+    numerators,
+)
 from dmod.exact.tracing import Program
 from dmod.polyhedra import dot
 from dmod.reduction import plan_reduction
 from dmod.runtime import options
 
 _LINE_BITS = 11
+_HIGHEST_POWER = 3  # of a linear form, that the estimates look for
 
 
 def without_mixed_poles(integrand: Integrand) -> list[int]:
@@ -32,16 +47,10 @@ def without_mixed_poles(integrand: Integrand) -> list[int]:
         line = _Line(_coordinates(integrand, candidates), integrand.cayley.dimension)
     chosen, values = list(range(rank)), line.values.reshape(len(candidates), rank, -1)
     for _ in range(2 * rank):
-        entries = values.reshape(len(candidates) * rank, -1)
-        below = line.mixed_degrees(entries)
-        below[::rank] = 0  # The form 1 keeps its place: it is the integral that the user asked about.
-        if not len(suspects := np.flatnonzero(below)):
+        # The form 1 keeps its place: it is the integral that the user asked about.
+        if (entry := line.best_exchange(values[:, 1:].reshape(len(candidates) * (rank - 1), -1))) is None:
             break
-        above = line.mixed_degrees(invert(entries[suspects].ravel(), line.prime).reshape(len(suspects), -1))
-        change, entry = min(zip(above - below[suspects], suspects))
-        if change >= 0:
-            break
-        new, old = divmod(int(entry), rank)
+        new, old = entry // (rank - 1), 1 + entry % (rank - 1)
         chosen[old], values = new, _exchanged(values, new, old, line.prime)
     return [candidates[i] for i in sorted(chosen)]
 
@@ -49,7 +58,7 @@ def without_mixed_poles(integrand: Integrand) -> list[int]:
 def _candidates(integrand: Integrand) -> list[int]:
     """The frame, and then the simplest forms up to its degree."""
     grading, region = integrand.grading, Region(integrand.grading, [0])
-    while region.degree <= integrand.frame.top:
+    while region.degree <= integrand.frame.top and sum(map(len, region.levels)) < EXCHANGE_CANDIDATES:
         region.grow()
     points = (grading.point(key) for level in region.levels for key in level)
     simplest = sorted(points, key=lambda q: (sum(q[: integrand.cayley.k]), dot(q, q), q))[:EXCHANGE_CANDIDATES]
@@ -82,18 +91,54 @@ class _Line:
         shape, _ = measure(sampler, sampler.mixture(box), base, direction, prime)
         self._degree = max(shape) + 8  # Exchanges can bring a few more linear factors.
         self.values = box(line_points(base[:, None], direction, 2 * self._degree + 8, prime), prime)
-        self._known: dict[str, int] = {}
+        self._weights = np.array(sampler.residues(box.size), dtype=np.int64)
+        self._known = nmod_poly([1], prime)  # the product of the linear forms that have been met
+        self._roots: list[int] = []
 
-    def mixed_degrees(self, entries: Array) -> Array:
-        """For each row of values, the degree of its denominator without the linear forms."""
-        degrees = []
-        for _, denominator in fractions(entries, self._degree, self.prime):
-            if (text := str(denominator)) not in self._known:
-                roots = ((int(root) * self._scale, count) for root, count in denominator.roots())
-                linear = sum(count for root, count in roots if rational_from_residue(root, self.prime) is not None)
-                self._known[text] = denominator.degree() - linear
-            degrees.append(self._known[text])
-        return np.array(degrees)
+    def best_exchange(self, entries: Array) -> int | None:
+        """The first coordinate whose numerator has the least mixed degree, if that is below the denominator's.
+
+        The *mixed degree* of a polynomial leaves out its linear forms. Factoring every numerator would be slow, so only
+        those are factored that look best once the known linear forms are left out.
+        """
+        prime = self.prime
+        mixture = matrix_product(self._weights[None, : len(entries)], entries, prime)
+        ((degree, denominator),) = fractions(mixture, self._degree, prime)
+        if not (present := self._mixed_degree(denominator)):
+            return None
+        places = np.flatnonzero(entries.any(axis=1))
+        tops = numerators(entries[places], denominator, degree, prime)
+        for top in tops[:: 1 + len(tops) // FACTORED_COORDINATES]:
+            self._mixed_degree(nmod_poly(top.tolist(), prime))
+        best = present, -1
+        for estimate, i in sorted(zip(self._estimates(tops).tolist(), range(len(tops)))):
+            if (estimate - UNKNOWN_LINEAR_FORMS, i) > best:
+                break
+            best = min(best, (self._mixed_degree(nmod_poly(tops[i].tolist(), prime)), i))
+        return int(places[best[1]]) if best[0] < present else None
+
+    def _mixed_degree(self, polynomial: nmod_poly) -> int:
+        while (common := polynomial.gcd(self._known)).degree():
+            polynomial //= common
+        degree = int(polynomial.degree())
+        for root, power in polynomial.roots():
+            if rational_from_residue(int(root) * self._scale, self.prime) is not None:
+                self._roots.append(int(root))
+                self._known *= nmod_poly([-root, 1], self.prime)
+                degree -= power
+        return degree
+
+    def _estimates(self, polynomials: Array) -> Array:
+        """For each row of coefficients, the degree less the order of its zeros at the known roots."""
+        prime, degrees = self.prime, polynomials.shape[1] - 1 - np.argmax(polynomials[:, ::-1] != 0, axis=1)
+        length, orders = int(degrees.max()) + 1, range(_HIGHEST_POWER)
+        taylor = [
+            [comb(i, j) * pow(root, max(i - j, 0), prime) % prime for root in self._roots for j in orders]
+            for i in range(length)
+        ]
+        derivatives = matrix_product(polynomials[:, :length], np.array(taylor, dtype=np.int64), prime)
+        vanish = derivatives.reshape(len(polynomials), len(self._roots), len(orders)) == 0
+        return np.asarray(degrees - np.cumprod(vanish, axis=2).sum(axis=(1, 2)))
 
 
 def _exchanged(values: Array, new: int, old: int, prime: int) -> Array:

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property, reduce
-from math import prod
+from functools import cached_property
 from typing import Any, TypeVar
 
 from dmod.errors import InputError, LimitError
@@ -13,6 +12,7 @@ from dmod.euler.integrand._history import History
 from dmod.euler.relations import (
     MAX_EXPONENT,
     Cayley,
+    Count,
     FilteredSeeds,
     Frame,
     Grading,
@@ -32,6 +32,7 @@ from dmod.exact import (
     natural_order,
     require_known,
 )
+from dmod.reduction import Plan
 
 Value = TypeVar("Value")
 
@@ -51,6 +52,7 @@ class Integrand:
         coefficients: The value z_j of each column of ``cayley``. The columns of the exponential come last.
         history: What ``subs`` has replaced. Whoever makes the integrand sets it, before any form is read.
         regular_bases: Bases of monomial forms whose Pfaffian system is known to have a limit at the exponents.
+        plans: What ``Exponents.plan`` has traced.
     """
 
     def __init__(
@@ -107,9 +109,10 @@ class Integrand:
         if len(terms) > MAX_MONOMIALS:
             raise LimitError(f"the polynomials may have {MAX_MONOMIALS} monomials in all, not {len(terms)}")
         self.cayley, self.coefficients = Cayley(list(terms), k, rows), tuple(terms.values())
-        self.grading = Grading(self.cayley)
+        self.grading, self._count = Grading(self.cayley), Count(self.cayley, self.coefficients)
         self.history = History({}, self._exponent_labels(), self.delta, {})
         self.regular_bases: set[tuple[Point, ...]] = set()
+        self.plans: dict[object, Plan | None] = {}
 
     def arguments(self, change: Substitution | None = None) -> tuple[Any, ...]:
         """The arguments of the constructor for this integrand, or for its image under a substitution."""
@@ -200,23 +203,8 @@ class Integrand:
     @cached_property
     def frame(self) -> Frame:
         if self.cayley.is_graded:
-            return find_frame(self.grading, self.coefficients)
-        return filtered_frame(self.grading, self.coefficients, self._signed_euler_characteristic)
-
-    def _signed_euler_characteristic(self) -> int:
-        from itertools import combinations
-
-        total, n = 0, len(self.variables)
-        for size in range(len(self.affine) + 1):
-            for zero in combinations(self.affine, size):
-                move = Substitution(self.wide, self.wide, dict.fromkeys(zero, self.wide.zero))
-                hs, rest = list(map(move, self.polynomials)), [x for x in self.variables if x not in zero]
-                if all(hs):
-                    hs.append(f"{self.wide.fresh_name('t')} + {move(self.exponential)}")
-                    total += (-1) ** size * (
-                        Integrand(hs, rest, [0] * len(hs), [0] * (n - size)).quick_rank if rest else 1
-                    )
-        return total
+            return find_frame(self.grading, self.coefficients, self._count.easy_rank)
+        return filtered_frame(self.grading, self.coefficients, self._count.signed_euler_characteristic)
 
     @cached_property
     def seeds(self) -> SeedFinder | FilteredSeeds:
@@ -233,22 +221,10 @@ class Integrand:
 
     @cached_property
     def quick_rank(self) -> int:
-        """The rank, without the frame where that is much quicker.
-
-        The rank is the Euler characteristic, up to sign, of the torus less the zeros of the polynomials. So repeated
-        factors do not matter, and in one variable it is the number of those zeros.
-        """
-        if "frame" in vars(self) or not self.cayley.is_graded or not self.cayley.is_full or not self.cayley.volume:
+        """The rank, without the frame where that is quicker."""
+        if "frame" in vars(self) or not self.cayley.is_graded:
             return self.rank
-        n = len(self.variables)
-        factors = [h.numerator.factor_squarefree()[1] for h in self.polynomials]
-        parts = [prod((factor for factor, _ in powers), start=self.wide.one.numerator) for powers in factors]
-        if n == 1:
-            zeros = reduce(lambda a, b: a * (b / a.gcd(b)), parts)
-            return int(zeros.degrees()[0] - zeros.term_content().degrees()[0])
-        if sum(map(len, parts)) >= len(self.coefficients) or all(m == 1 for f in factors for p, m in f if len(p) > 1):
-            return self.rank
-        return Integrand(list(map(self.wide.polynomial, parts)), self.variables, [0] * len(parts), [0] * n).rank
+        return self._count.rank(lambda: self.rank)
 
     @property
     def is_on_discriminant(self) -> bool:

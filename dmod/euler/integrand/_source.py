@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 
-from dmod.errors import SingularPointError, SpecialExponentError, require
+from dmod.errors import SingularMatrixError, SingularPointError, SpecialExponentError, require
+from dmod.euler._tuning import PLANS_KEPT
 from dmod.euler.integrand._definition import Definition
 from dmod.euler.integrand._forms import Terms
 from dmod.euler.integrand._integrand import Integrand
-from dmod.euler.relations import Point, Seed
+from dmod.euler.relations import Point, Residues, Seed, random_residues
 from dmod.exact import Field, RationalFunction, Substitution
 from dmod.polyhedra import dot
-from dmod.reduction import Combination, Key, Scaled
+from dmod.reduction import Combination, Key, Plan, Scaled, plan_reduction
 
 
 class Exponents:
@@ -52,7 +53,28 @@ class Exponents:
 
     def relations(self, keys: Collection[Key]) -> list[Combination]:
         self._check_relations()
-        return [self._relation(seed) for seed in self.integrand.seeds.seeds_for(keys)]
+        return [self._relation(seed) for seed in self.integrand.seeds.seeds_for(keys, self._special)]
+
+    @cached_property
+    def _special(self) -> Residues | None:
+        """A random point of the field, if the exponents have too few symbols to be generic."""
+        count = len(set().union(*(exponent.used_names() for exponent in self.delta)))
+        return random_residues(self.coefficients, "special", self.delta) if count < len(self.delta) else None
+
+    def plan(self, targets: Sequence[Scaled], basis: Sequence[Scaled]) -> Plan:
+        """Return ``plan_reduction``. The integrand remembers the last few plans, and the failures too."""
+        plans = self.integrand.plans
+        vectors = tuple((vector.scale, *vector.combination.items()) for vector in (*targets, *basis))
+        if (problem := (self.field, self.delta, len(basis), vectors)) not in plans:
+            while len(plans) >= PLANS_KEPT:
+                del plans[next(iter(plans))]
+            try:
+                plans[problem] = plan_reduction(self, targets, basis)
+            except SingularMatrixError:
+                plans[problem] = None
+        if (plan := plans[problem]) is None:
+            raise SingularMatrixError("the relations are dependent")
+        return plan
 
     def _relation(self, seed: Seed) -> Combination:
         key, i = seed

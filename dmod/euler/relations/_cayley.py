@@ -13,12 +13,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 
-from dmod.errors import LimitError
 from dmod.polyhedra import Lattice, facets, volume
 
 Point = tuple[int, ...]
 
-MAX_VOLUME = 2_000
 MAX_EXPONENT = 10_000
 
 
@@ -45,10 +43,4 @@ class Cayley:
     @cached_property
     def volume(self) -> int:
         """The normalised volume in the columns' own lattice. Times that lattice's index, it is the generic rank."""
-        result = volume(self.columns)
-        if result * self.lattice.index > MAX_VOLUME:
-            raise LimitError(
-                f"the Newton polytope has normalised volume {result * self.lattice.index}, which bounds the rank; "
-                f"the limit is {MAX_VOLUME}"
-            )
-        return result
+        return volume(self.columns)

@@ -13,7 +13,7 @@ from functools import cache
 from dmod.euler._tuning import GAP_WITHOUT_A_COUNT
 from dmod.euler.relations._cayley import Point
 from dmod.euler.relations._grading import Grading, Seed
-from dmod.euler.relations._modular import ModularRelations
+from dmod.euler.relations._modular import ModularRelations, Residues, random_residues
 from dmod.euler.relations._rank import Frame
 from dmod.euler.relations._shells import generators, shells
 from dmod.exact import RationalFunction
@@ -32,7 +32,7 @@ def filtered_frame(grading: Grading, coefficients: Sequence[RationalFunction], c
     """
     cayley = grading.cayley
     if Lattice(generators(cayley)).rank < cayley.dimension:
-        return Frame([], 0, is_degenerate=False)
+        return Frame([])
     system, expected, is_degenerate = _Shells(grading, coefficients, []), cache(count), False
     standard: dict[int, Fraction] = {}  # the gauge of each standard form, by its number
     with Progress("rank", unit="relation") as progress:
@@ -49,7 +49,7 @@ def filtered_frame(grading: Grading, coefficients: Sequence[RationalFunction], c
             if basis is not None and is_degenerate and len(basis) != expected():
                 basis = _below_a_gap(standard, system, GAP_WITHOUT_A_COUNT) if cayley.affine else None
             if basis is not None:
-                return Frame([system.keys[number] for number in basis], 0, is_degenerate)
+                return Frame([system.keys[number] for number in basis], is_degenerate)
 
 
 def _below_a_gap(standard: dict[int, Fraction], system: _Shells, width: int) -> list[int] | None:
@@ -57,7 +57,8 @@ def _below_a_gap(standard: dict[int, Fraction], system: _Shells, width: int) -> 
 
     In n variables, no gap counts that ends below the gauge n: exp(x*y + y*z + z*x) has its basis at 0 and 3/2.
     """
-    basis, end = [], max(system.first_gauge + width, Fraction(system.variables))
+    basis: list[int] = []
+    end = max(system.first_gauge + width, Fraction(system.variables))
     for number, gauge in standard.items():
         if gauge > end:
             return basis
@@ -73,8 +74,8 @@ class FilteredSeeds:
         self._grading, self._coefficients, self._frame = grading, coefficients, frame
         self._known: dict[frozenset[Key], list[Seed]] = {}
 
-    def seeds_for(self, keys: Iterable[Key]) -> list[Seed]:
-        """Independent relations that imply all linear relations among these forms."""
+    def seeds_for(self, keys: Iterable[Key], special: Residues | None = None) -> list[Seed]:
+        """Independent relations that imply all linear relations among these forms. Special exponents play no part."""
         wanted = frozenset(keys)
         if wanted not in self._known:
             self._known[wanted] = self._learn(sorted(wanted)) if wanted else []
@@ -104,7 +105,7 @@ class _Shells:
     """
 
     def __init__(self, grading: Grading, coefficients: Sequence[RationalFunction], points: Collection[Point]) -> None:
-        self.relations = ModularRelations(grading, coefficients, twisted=True)
+        self.relations = ModularRelations(grading, random_residues(coefficients, "seeds"), twisted=True)
         self.prime = self.relations.prime
         self.learner = Learner(self, self.relations.draws)
         self.keys: list[Key] = []

@@ -65,6 +65,11 @@ class Grading:
     def degree(self, key: Key) -> int:
         return (key + self._level // 2) // self._level
 
+    def complexity(self, key: Key) -> tuple[int, int, Point]:
+        """An order in which forms with few and simple poles come first, and then those with a small numerator."""
+        point, k = self.point(key), self.cayley.k
+        return dot(point[:k], point[:k]), dot(point[k:], point[k:]), point
+
     @cached_property
     def relations(self) -> list[Relation]:
         """The d identities in echelon form, so that each has a leading column of its own.

@@ -9,25 +9,28 @@ accepted only with a certificate.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import count
+import itertools
+from collections.abc import Callable, Sequence
+from functools import cache
+from math import comb
 from typing import NamedTuple
 
 from flint import nmod_mat
 
-from dmod.errors import require
-from dmod.euler._tuning import FRAME_CANDIDATES
+from dmod.errors import LimitError, require
+from dmod.euler._tuning import FRAME_CANDIDATES, WORK_FOR_A_PAIR
+from dmod.euler.relations._cayley import Cayley
 from dmod.euler.relations._grading import Grading
-from dmod.euler.relations._modular import ModularRelations
-from dmod.euler.relations._region import Region
+from dmod.euler.relations._modular import ModularRelations, random_residues
+from dmod.euler.relations._region import MAX_POINTS, Region
 from dmod.exact import RationalFunction
 from dmod.exact.modular import Echelon, Row
-from dmod.polyhedra import dot
 from dmod.reduction import Key, dense
-from dmod.runtime import Progress, check_time
+from dmod.runtime import Progress, check_time, remembered
 
 Products = dict[Key, list[Row]]  # for each standard key, the normal form of its product with each column
 
+MAX_RANK = 2_000
 _DRAWS = 3
 
 
@@ -35,29 +38,41 @@ class Frame(NamedTuple):
     """Monomial forms that are a basis for the exponents q in the lattice of the columns. The first is q = 0.
 
     Each other coset of that lattice has a translate of the frame as a basis. If the integrand has an exponential or an
-    affine variable, the frame covers all cosets.
+    affine variable, the frame covers all cosets, and its degrees are not used.
     """
 
     keys: list[Key]
-    top: int  # the largest degree among them
-    is_degenerate: bool  # whether the coefficients lie on the principal A-determinant
+    is_degenerate: bool = False  # whether the coefficients lie on the principal A-determinant
+    top: int = 0  # the largest degree among the keys
+    excess: int = 0  # by how much the degree of the seeds that showed the rank was higher
 
 
-def find_frame(grading: Grading, coefficients: Sequence[RationalFunction]) -> Frame:
-    """Return the simplest frame, whose size is known at two primes, unless it is the volume, which bounds it."""
-    cayley = grading.cayley
-    if not cayley.is_full or not cayley.volume:
-        return Frame([], 0, is_degenerate=False)
-    for draw in count(0, 2):
-        require(draw < 2 * _DRAWS, "rank")
-        relations, region = ModularRelations(grading, coefficients, twisted=False, draw=draw), Region(grading, [0])
-        echelon, products = _multiplication_table(relations, region)
-        if len(products) == cayley.volume:
-            break
-        if _is_confirmed(ModularRelations(grading, coefficients, False, draw + 1), echelon, products, region.degree):
-            break
-    keys = _simplest_basis(grading, echelon, region, set(products))
-    return Frame(keys, max(map(grading.degree, keys), default=0), len(keys) < cayley.volume)
+class _Table(NamedTuple):
+    """The multiplication table of the functions on the critical points, and the elimination that gave it."""
+
+    products: Products
+    echelon: Echelon
+    region: Region
+
+
+def find_frame(grading: Grading, coefficients: Sequence[RationalFunction], count: Callable[[], int | None]) -> Frame:
+    """Return the simplest frame. ``count`` gives the rank by another method, or None."""
+
+    def learn() -> tuple[list[Key], bool, int, int]:
+        table = _checked_table(grading, coefficients, cache(count))
+        _require_small(len(table.products) * grading.cayley.lattice.index)
+        keys = _simplest_basis(grading, table)
+        top = max(map(grading.degree, keys), default=0)
+        return keys, len(keys) < grading.cayley.volume, top, table.region.degree - 1 - top
+
+    if not grading.cayley.is_full:
+        return Frame([])
+    return Frame(*remembered("frame", lambda: f"{grading.cayley.columns} {coefficients}", learn))
+
+
+def count_critical_points(cayley: Cayley, coefficients: Sequence[RationalFunction]) -> int:
+    """Return the rank of a graded integrand whose columns span the space."""
+    return len(_checked_table(Grading(cayley), coefficients, lambda: None).products) * cayley.lattice.index
 
 
 def critical_ring(grading: Grading, coefficients: Sequence[RationalFunction]) -> list[nmod_mat]:
@@ -65,31 +80,86 @@ def critical_ring(grading: Grading, coefficients: Sequence[RationalFunction]) ->
 
     The prime, the directions and the exponents are random.
     """
-    relations = ModularRelations(grading, coefficients, twisted=False)
-    _, products = _multiplication_table(relations, Region(grading, [0]))
+    relations = ModularRelations(grading, random_residues(coefficients, 0), twisted=False)
+    products = _multiplication_table(relations, lambda _: False).products
     return [dense(rows, relations.prime, list(products)) * z for rows, z in zip(zip(*products.values()), relations.z)]
 
 
-def _multiplication_table(relations: ModularRelations, region: Region) -> tuple[Echelon, Products]:
-    """Raise the degree until the standard keys are closed under multiplication by the columns, and certified."""
+def _checked_table(
+    grading: Grading, coefficients: Sequence[RationalFunction], count: Callable[[], int | None]
+) -> _Table:
+    """A table whose size is known in two ways: it is the volume, or the other count, or is found at a second prime."""
+    cayley = grading.cayley
+    if cayley.volume * cayley.lattice.index > MAX_RANK:
+        _require_feasible(cayley, count())
+
+    def is_counted(size: int) -> bool:
+        return size < cayley.volume and size * cayley.lattice.index == count()
+
+    def relations(draw: int) -> ModularRelations:
+        return ModularRelations(grading, random_residues(coefficients, draw), twisted=False)
+
+    number = 0
+    while True:
+        table = _multiplication_table(relations(number), is_counted)
+        if len(table.products) == cayley.volume or is_counted(len(table.products)):
+            return table
+        if count() is None and _is_confirmed(relations(number + 1), table):
+            return table
+        number += 2
+        require(number < 2 * _DRAWS, "rank")
+
+
+def _require_small(rank: int) -> None:
+    if rank > MAX_RANK:
+        raise LimitError(f"the rank is {rank}, and a basis may have at most {MAX_RANK} forms")
+
+
+def _require_feasible(cayley: Cayley, rank: int | None) -> None:
+    """Refuse a large rank. If it is unknown, refuse a polytope whose volume could be reached only in a high degree.
+
+    The standard keys are sums of the N - d columns that lead no relation, and the region holds all sums of the others.
+    """
+    if rank is not None:
+        _require_small(rank)
+        return
+    d, free = cayley.dimension, len(cayley.columns) - cayley.dimension
+    degree = next(m for m in itertools.count() if comb(m + free, m) >= cayley.volume or comb(m + d, m) > MAX_POINTS)
+    if max(comb(degree + d, d), cayley.volume * d) > MAX_POINTS:
+        raise LimitError(
+            f"the Newton polytope has the normalised volume {cayley.volume * cayley.lattice.index}, so the rank would "
+            f"need relations at more than {MAX_POINTS} exponents"
+        )
+
+
+def _multiplication_table(relations: ModularRelations, is_counted: Callable[[int], bool]) -> _Table:
+    """Raise the degree until the standard keys are closed under multiplication by the columns, and independent.
+
+    They are independent if they are as many as the rank, or else by a certificate.
+    """
+    region = Region(relations.grading, [0])
     learner = relations.learner(region)
+    learner.echelon.expect(WORK_FOR_A_PAIR * relations.grading.cayley.volume**2)
     with Progress("rank", unit="relation") as progress:
         while True:
             for seed in region.grow():
                 learner.add(seed)
                 progress.advance()
-            products = _closure(relations.grading, learner.echelon, region.degree)
-            if products is not None and _is_certified(relations, learner.echelon, products):
-                return learner.echelon, products
+            if (products := _closure(relations.grading, learner.echelon, region.degree)) is None:
+                continue
+            if is_counted(len(products)) or _is_certified(relations, learner.echelon, products):
+                return _Table(products, learner.echelon, region)
 
 
-def _is_confirmed(second: ModularRelations, echelon: Echelon, products: Products, limit: int) -> bool:
+def _is_confirmed(second: ModularRelations, table: _Table) -> bool:
     """Whether the relations that gave the table give one of the same size at a second prime and point."""
+    products, echelon, region = table
     keys = {0, *(key + step for key in products for step in second.grading.steps)}
     learner = second.learner()
+    learner.echelon.expect(echelon.work / 2)
     for seed in echelon.derivation({key: weight % echelon.prime for key, weight in second.random_row(keys).items()}):
         learner.add(seed)
-    again = _closure(second.grading, learner.echelon, limit)
+    again = _closure(second.grading, learner.echelon, region.degree)
     return again is not None and len(again) == len(products) and _is_certified(second, learner.echelon, again)
 
 
@@ -139,21 +209,17 @@ def _is_certified(relations: ModularRelations, echelon: Echelon, products: Produ
     return bool(nmod_mat([vector.entries() for vector in orbit], prime).rank() == size)
 
 
-def _simplest_basis(grading: Grading, echelon: Echelon, region: Region, standard: set[Key]) -> list[Key]:
-    """Choose greedily the forms with few and simple poles, and then a small numerator: they give small matrices."""
-    k = grading.cayley.k
-
-    def complexity(key: Key) -> tuple[int, int, tuple[int, ...]]:
-        point = grading.point(key)
-        return dot(point[:k], point[:k]), dot(point[k:], point[k:]), point
-
+def _simplest_basis(grading: Grading, table: _Table) -> list[Key]:
+    """Choose greedily the simplest forms of each degree: they give small matrices."""
+    standard, echelon, levels = set(table.products), table.echelon, table.region.levels
     span = Echelon(echelon.prime)
     chosen: list[Key] = []
-    for degree, level in enumerate(region.levels):
+    for degree in range(table.region.degree):
         wanted = sum(grading.degree(key) <= degree for key in standard)
-        if len(level) > FRAME_CANDIDATES:
-            level = level & standard.union(key + step for key in chosen for step in grading.steps)
-        for key in sorted(level, key=complexity) if len(chosen) < wanted else ():
+        if degree >= len(levels) or len(level := levels[degree]) > FRAME_CANDIDATES:
+            near = standard.union(key + step for key in chosen for step in grading.steps)
+            level = {key for key in near if grading.degree(key) == degree}
+        for key in sorted(level, key=grading.complexity) if len(chosen) < wanted else ():
             row = echelon.normal_form({key: 1})
             if row.keys() <= standard and span.add(key, row) is not None:
                 chosen.append(key)

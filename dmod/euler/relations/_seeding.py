@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import islice, takewhile
 
 from dmod.errors import require
-from dmod.euler._tuning import NEAR_STEPS, NEARBY_ROWS, NEARBY_WORK
+from dmod.euler._tuning import NEAR_STEPS, NEARBY_ROWS, ROWS_FOR_A_FORM, ROWS_FOR_A_RELATION
 from dmod.euler.relations._grading import Grading, Seed
-from dmod.euler.relations._modular import ModularRelations
+from dmod.euler.relations._modular import ModularRelations, Residues, random_residues
+from dmod.euler.relations._nearby import Lesson, nearby_seeds
 from dmod.euler.relations._rank import Frame
 from dmod.euler.relations._region import Region
 from dmod.exact import RationalFunction
 from dmod.polyhedra import dot
 from dmod.reduction import Key
+from dmod.runtime import remembered
 
 
 class SeedFinder:
@@ -21,27 +23,39 @@ class SeedFinder:
 
     def __init__(self, grading: Grading, coefficients: Sequence[RationalFunction], frame: Frame) -> None:
         self._grading, self._cayley, self._frame = grading, grading.cayley, frame
-        self._relations = ModularRelations(grading, coefficients, twisted=True)
-        self._known: dict[frozenset[Key], list[Seed]] = {}
+        self._relations = ModularRelations(grading, random_residues(coefficients, "seeds"), twisted=True)
+        self._coefficients = coefficients
+        self._known: dict[frozenset[Key], Lesson] = {}
 
-    def seeds_for(self, keys: Iterable[Key]) -> list[Seed]:
+    def seeds_for(self, keys: Iterable[Key], special: Residues | None = None) -> list[Seed]:
         """Independent relations that imply all linear relations among these forms.
 
-        No relation ties two cosets of the lattice of the columns, so each is treated by itself.
+        No relation ties two cosets of the lattice of the columns, so each is treated by itself. If ``special`` gives
+        exponents, the relations are chosen to stay independent there, where that can be done: it saves taking a limit.
         """
         cosets: dict[object, list[Key]] = {}
         lattice = self._cayley.lattice
         for key in sorted(set(keys)):
             cosets.setdefault(lattice.index > 1 and lattice.representative(self._grading.point(key)), []).append(key)
-        return [seed for group in cosets.values() for seed in self._in_coset(group, self._is_spread(group))]
+        sieve = special and ModularRelations(self._grading, special, twisted=True)
+        return [seed for group in cosets.values() for seed in self._in_coset(group, self._is_spread(group), sieve)]
 
-    def _in_coset(self, keys: list[Key], walk: bool) -> list[Seed]:
+    def _in_coset(self, keys: list[Key], walk: bool, special: ModularRelations | None = None) -> list[Seed]:
         # The exponents are generic, so the seeds for a translate of the keys are the translated seeds.
         origin = keys[0]
         shape = frozenset(key - origin for key in keys)
         if shape not in self._known:
-            self._known[shape] = self._by_walking(sorted(shape)) if walk else self._by_degree(sorted(shape))
-        return [(key + origin, i) for key, i in self._known[shape]]
+            seeds, rows = remembered(
+                "seeds",
+                lambda: f"{self._cayley.columns} {self._coefficients} {keys} {special and special.prime}",
+                lambda: (self._by_walking(keys), 0) if walk else tuple(self._directly(keys, special)),
+            )
+            self._known[shape] = Lesson([(key - origin, i) for key, i in seeds], rows)
+        seeds, rows = self._known[shape]
+        seeds = [(key + origin, i) for key, i in seeds]
+        if special and rows and not special.are_independent(seeds):
+            return (self._nearby(keys, special, 2 * rows) or Lesson(seeds, rows)).seeds
+        return seeds
 
     def _is_spread(self, keys: Collection[Key]) -> bool:
         """Whether the forms lie so far apart that the region between them is too large to seed."""
@@ -53,45 +67,60 @@ class SeedFinder:
                 return True
         return grading.degree(max(keys)) - grading.degree(min(keys)) > limit
 
-    def _by_degree(self, keys: list[Key]) -> list[Seed]:
-        """Seed a region around the forms, lowest degree first, until they reduce to the frame at its lowest point."""
+    def _directly(self, keys: list[Key], special: ModularRelations | None) -> Lesson:
+        """Find seeds in the region around the forms: near them, if that is quick, and else by degree."""
+        first = min(ROWS_FOR_A_FORM * len(keys), NEARBY_ROWS)
+        if lesson := self._nearby(keys, None, first):
+            return lesson
+        seeds = self._by_degree(keys, special)
+        second = min(ROWS_FOR_A_RELATION * (len(seeds) + 10), NEARBY_ROWS)
+        return (self._nearby(keys, None, second) if second > first else None) or Lesson(seeds, 0)
+
+    def _surroundings(self, keys: list[Key]) -> tuple[Region, list[Key], int]:
+        """The region around the forms, the frame at its lowest point, and the highest degree among all these."""
         region = Region(self._grading, keys)
-        learner = self._relations.learner(region)
-        probes = [*({region.lowest + key: 1} for key in self._frame.keys), self._relations.random_row(keys)]
-        degree = max(self._grading.degree(keys[-1]), region.degree + self._frame.top)
+        frame = [region.lowest + key for key in self._frame.keys]
+        return region, frame, self._grading.degree(max(keys + frame))
+
+    def _nearby(self, keys: list[Key], special: ModularRelations | None, limit: int) -> Lesson | None:
+        """Try the points ring by ring. In a ring, those whose relations hold the most forms go first."""
+        (region, frame, degree), grading = self._surroundings(keys), self._grading
+        touches = Counter(key - step for key in keys for step in grading.steps)
+
+        def order(key: Key) -> tuple[object, ...]:
+            return -touches[key], grading.degree(key), grading.complexity(key - region.lowest)
+
+        points = (key for ring in region.rings(degree - 1 + self._frame.excess) for key in sorted(ring, key=order))
+        return nearby_seeds(self._relations, special, points, keys, frame, limit)
+
+    def _by_degree(self, keys: list[Key], special: ModularRelations | None) -> list[Seed]:
+        """Seed the whole region, lowest degree first, until the forms reduce to the frame."""
+        region, frame, degree = self._surroundings(keys)
+        learner, sieve = self._relations.learner(region), special and special.learner(region)
+        probes = [*({key: 1} for key in frame), self._relations.random_row(keys)]
         seeds: list[Seed] = []
         while region.degree < degree:
             seeds += region.grow()
-        while not learner.add_until_dependent(seeds, probes):
-            seeds = region.grow()
-        found = learner.needed(keys)
-        return self._nearby(region, keys, len(found)) or found
+        rejected: list[Seed] = []
 
-    def _nearby(self, region: Region, keys: list[Key], known: int) -> list[Seed] | None:
-        """Look for seeds that do the same and lie as near to the forms as can be; None if they are slow to find.
+        def sieved(seeds: list[Seed]) -> Iterator[Seed]:
+            for seed in seeds:
+                if sieve and sieve.add(seed) is None:
+                    rejected.append(seed)
+                else:
+                    yield seed
 
-        Seeding by degree drives every form into one corner of the region, through forms with large coordinates. Exact
-        arithmetic is many times faster on relations that stay among the forms themselves.
-        """
-        learner = self._relations.learner()
-        probes = [self._relations.random_row(keys) for _ in range(len(self._frame.keys) + 1)]
-        seeds = ((key, i) for key in self._outwards(region, keys) for i in range(self._cayley.dimension))
-        affordable = takewhile(lambda _: learner.echelon.work < NEARBY_WORK, islice(seeds, NEARBY_ROWS * (known + 10)))
-        return learner.needed(keys) if learner.add_until_dependent(affordable, probes) else None
-
-    def _outwards(self, region: Region, keys: list[Key]) -> Iterator[Key]:
-        """The region's points in breadth-first order from the forms; at one distance, those that touch most first."""
-        steps, wanted, inside = self._grading.steps, set(keys), set().union(*region.levels)
-        ring, seen = wanted, set(keys)
-        while ring:
-            yield from sorted(ring & inside, key=lambda key: (-sum(key + step in wanted for step in steps), key))
-            ring = ({key + sign * step for key in ring for step in steps for sign in (1, -1)} & inside) - seen
-            seen |= ring
+        while not learner.add_until_dependent(sieved(seeds), probes):
+            if sieve and region.degree >= degree + self._frame.excess:
+                seeds, sieve = rejected, None
+            else:
+                seeds = region.grow()
+        return learner.needed(keys)
 
     def _by_walking(self, keys: list[Key]) -> list[Seed]:
         """Move the frame to each form, one column at a time. This is a product of contiguity matrices."""
         frame, learner = self._frame.keys, self._relations.learner()
-        visited, seeds = {0}, set()
+        visited, seeds = {keys[0]}, set()
         for key in keys:
             for start, step in self._path(visited, key):
                 moved = {start + shift + member for shift in (0, step) for member in frame}
@@ -99,7 +128,8 @@ class SeedFinder:
                 visited.add(start + step)
         for seed in sorted(seeds):
             learner.add(seed)
-        require(learner.are_dependent([*({key: 1} for key in frame), self._relations.random_row(keys)]), "contiguity")
+        probes = [*({keys[0] + key: 1} for key in frame), self._relations.random_row(keys)]
+        require(learner.are_dependent(probes), "contiguity")
         return learner.needed(keys)
 
     def _path(self, visited: Collection[Key], goal: Key) -> Iterator[tuple[Key, Key]]:

@@ -7,7 +7,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from dmod.errors import (
@@ -95,6 +95,23 @@ def has_limit(integrand: Integrand, job: Job, reopen: bool = False) -> bool:
         return _pole(family, _generic_program(family, job)) is None
     except DependentFormsError:
         return False
+
+
+class Translates:
+    """Tells for which integer shifts of the exponents a job's answer has a limit. It is traced only once."""
+
+    def __init__(self, integrand: Integrand, job: Job) -> None:
+        self._family = Family(integrand)
+        self._plan = _attempt(job, self._family.generic)
+
+    def has_limit(self, shift: Sequence[int]) -> bool:
+        """An exponent with a parameter of its own stays generic, so its shift plays no part."""
+        if self._plan is None:
+            return False
+        draws = random_source("resonance", f"{self._family.generic.text} {self._family.integrand.delta} {shift}")
+        numbers = [draws.getrandbits(40) for _ in self._family.integrand.field.names]
+        values = (self._family.integrand.delta[i].value(numbers) + shift[i] for i in self._family.special)
+        return pole_at(self._plan.program, [*numbers, *values]) is None
 
 
 def has_limit_along_lines(integrand: Integrand, job: Job, reopen: bool) -> bool:
