@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from dmod.connection import PfaffianSystem, require_integrable
 from dmod.errors import InputError, ResonanceError
 from dmod.euler.basis import basis_for, default_basis
-from dmod.euler.geometry import dlog_basis
+from dmod.euler.geometry import discriminant, dlog_basis
 from dmod.euler.integrand import (
     Form,
     History,
@@ -199,6 +199,16 @@ class EulerIntegral:
     def rank(self) -> int:
         """The dimension of the twisted cohomology at generic exponents and directions."""
         return self._integrand.quick_rank
+
+    def discriminant(self) -> list[Expr]:
+        """The irreducible polynomials in the directions on which the rank drops, as SymPy expressions.
+
+        For a Feynman integral these are the Landau singularities. They do not depend on the exponents.
+
+        >>> EulerIntegral(["1+x", "1+z*x"], "x").discriminant()
+        [z, z - 1]
+        """
+        return [polynomial.to_sympy() for polynomial in discriminant(self._integrand)]
 
     def basis(self) -> list[tuple[int, ...]]:
         """Exponent tuples of a basis whose matrices are small: few and simple poles, and small numerators."""
