@@ -58,16 +58,6 @@ UNKNOWN_LINEAR_FORMS = 2
 # Once a translate has a Pfaffian system, so many more are tried for one that can start with the form 1.
 SHIFTS_FOR_THE_FORM_ONE = 6
 
-# The copairing takes the best of this many generic vectors. More of them cost one pass each over the sets of columns,
-# and may lower the degree of the forms in its sum, as in intersection:pentagon.
-COPAIRING_VECTORS = 12
-
-# Algorithm 1 starts from a lower form where the step-up operators of one form would have more terms than this.
-AFFORDABLE_TERMS = 150
-
-# Algorithm 2 gives Algorithm 1 this first turn for a Pfaffian system. That serves the quadric, and
-# 1 + z*x + 2*x**3 + x**7 + x**8, where Algorithm 1 takes over 8 s, goes on by the linear route.
-SECONDS_FOR_ALGORITHM_1 = 0.2
 
 # The message for dependent forms shows their relation only if direct arithmetic finds it this quickly.
 SECONDS_FOR_THE_RELATION = 2.0
