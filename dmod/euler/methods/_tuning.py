@@ -3,21 +3,13 @@
 The cases are those of ``benchmarks/intersection.py``.
 """
 
-# In n variables, the copairing is a sum over simplices if there are at most this ** n sets of columns to try, and no
-# more than the second number. The Bezoutian is 3 times slower for the pentagon, and 2 times quicker for sextic-2.
-SETS_FOR_EACH_VARIABLE = 10
-MOST_SETS = 200_000
-
-# Past so many sets, a rank up to this one is found from self-intersections. Their cost grows with its sixth power.
+# With more sets of d columns than this, the Bezoutian is long. A rank up to the second number is then found from
+# self-intersections, whose cost grows with its sixth power.
 MANY_SETS = 30_000
 MOST_FORMS_FOR_SHIFTS = 24
 
 # A program with more products is checked by contiguity, as the secondary equation needs a slow replay in dual numbers.
 PRODUCTS_FOR_THE_SECONDARY_CHECK = 100_000
-
-# The sum over simplices takes the best of this many generic vectors. More of them cost one pass each over the sets of
-# columns, and may lower the degree of the forms in it, as for the pentagon.
-COPAIRING_VECTORS = 12
 
 # Algorithm 1 starts from a lower form where the step-up operators of one form would have more terms than this.
 AFFORDABLE_TERMS = 150

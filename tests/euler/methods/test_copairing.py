@@ -1,4 +1,4 @@
-"""The formulas for the copairing, and their checks."""
+"""The two Bezoutians, and their checks."""
 
 from itertools import combinations
 
@@ -16,7 +16,7 @@ BROKEN = {
     "a direction": lambda: EulerIntegral(["1+x", "1+z*x"], "x"),
     "no direction": lambda: EulerIntegral(["1+x", "1+2*x"], "x"),
     "discriminant": lambda: EulerIntegral(["(1+x)**2*(1+z*x)"], "x"),
-    "simplices": lambda: integral_of("sunrise"),
+    "full": lambda: integral_of("sunrise"),
     "exponential": lambda: EulerIntegral([], "x", exponential="z*(x - 1/x)"),
     "affine": lambda: EulerIntegral([], "x", exponential="x**3 + x**2", affine="x"),
 }
@@ -26,11 +26,21 @@ def fails(check):
     return pytest.raises(dmod.DmodError, match=f"failed its {check} check")
 
 
-@pytest.mark.parametrize("simplices", [False, True])
+@pytest.mark.parametrize("is_short", [False, True])
 @pytest.mark.parametrize("name", ["gauss", "curve-0134", "appell-f4", "hesse-cubic", "concurrent-lines", "box"])
-def test_either_formula_gives_the_reference_matrix(monkeypatch, name, simplices):
-    monkeypatch.setattr(_plan, "_suits_simplices", lambda _: simplices)
+def test_either_formula_gives_the_reference_matrix(monkeypatch, name, is_short):
+    monkeypatch.setattr(_plan, "_suits_the_short_bezoutian", lambda _: is_short)
     check_intersection(name, integral_of(name).intersection_matrix_at(CASES[name]["point"], CASES[name]["basis"]))
+
+
+@pytest.mark.parametrize("affine", [(), "x", "x y"])
+def test_the_bezoutians_agree_with_an_exponential(monkeypatch, affine):
+    def matrix(is_short):
+        monkeypatch.setattr(_plan, "_suits_the_short_bezoutian", lambda _: is_short)
+        c = ["1/5", "1/7"][len(affine and affine.split()) :]
+        return EulerIntegral(["1 + x + y**2"], "x y", ["g"], c, "z*x + y", affine).intersection_matrix()
+
+    assert matrix(True) == matrix(False)
 
 
 def test_many_points_on_a_line():
@@ -64,11 +74,10 @@ def test_lines_in_general_position(lines):
 
 
 def spoil(monkeypatch, change):
-    for name in ("bezoutian", "sum_over_simplices"):
+    for name in ("full_bezoutian", "short_bezoutian"):
 
         def spoilt(integrand, right=getattr(_plan, name)):  # noqa: B008
-            copairing = right(integrand)
-            return copairing._replace(weights=change(copairing.weights, integrand))
+            return change(right(integrand), integrand)
 
         monkeypatch.setattr(_plan, name, spoilt)
 
@@ -76,7 +85,7 @@ def spoil(monkeypatch, change):
 @pytest.mark.parametrize("name", BROKEN)
 @pytest.mark.parametrize("factor", [2, -1])
 def test_the_critical_points_catch_a_wrong_constant(monkeypatch, name, factor):
-    spoil(monkeypatch, lambda weights, _: {pair: factor * weight for pair, weight in weights.items()})
+    spoil(monkeypatch, lambda copairing, _: copairing._replace(weights=[factor * w for w in copairing.weights]))
     with fails("critical points"):
         BROKEN[name]().intersection_matrix()
 
@@ -86,9 +95,10 @@ def test_the_critical_points_catch_a_wrong_constant(monkeypatch, name, factor):
     [("a direction", "secondary equation"), ("no direction", "contiguity"), ("affine", "contiguity")],
 )
 def test_a_wrong_copairing_that_is_right_on_the_diagonal(monkeypatch, name, check):
-    def with_x_minus_y(weights, integrand):
-        x, one = integrand.grading.key([0] * integrand.cayley.k + [1]), next(iter(weights.values())) ** 0
-        return weights | {(x, 0): weights.get((x, 0), 0) + one, (0, x): weights.get((0, x), 0) - one}
+    def with_x_minus_y(copairing, integrand):
+        x, (field, weights, terms) = integrand.grading.key([0] * integrand.cayley.k + [1]), copairing
+        extra = [(x, 0, len(weights)), (0, x, len(weights) + 1)]
+        return _tensor.Copairing(field, [*weights, field.one, -field.one], terms + extra)
 
     spoil(monkeypatch, with_x_minus_y)
     with fails(check):
@@ -97,7 +107,6 @@ def test_a_wrong_copairing_that_is_right_on_the_diagonal(monkeypatch, name, chec
 
 def test_too_large_a_bezoutian_is_refused(monkeypatch):
     monkeypatch.setattr(_plan, "MAX_BEZOUTIAN_VOLUME", 8)
-    monkeypatch.setattr(_plan, "MOST_SETS", 0)
     with pytest.raises(dmod.LimitError, match="volume is 9.*limit is 8"):
         EulerIntegral(["1 + x + y + x**3 + y**3 + z*x*y"], "x y").intersection_matrix()
 

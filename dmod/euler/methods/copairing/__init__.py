@@ -1,7 +1,7 @@
-"""The intersection matrix from the copairing, its inverse, for which there are closed formulas.
+"""The intersection matrix from the copairing, its inverse, for which there is a closed formula.
 
-``_tensor`` says what a copairing is. ``_bezoutian`` finds one for any integrand, and ``_simplices`` one with simpler
-forms for a short polynomial in many variables. ``_plan`` reduces the forms and inverts, and ``_checks`` tests it all.
+``_tensor`` says what a copairing is, ``_bezoutian`` finds it, and ``_centring`` moves its forms near the basis.
+``_plan`` reduces them and inverts, and ``_checks`` tests it all.
 """
 
 from dmod.euler.methods.copairing._plan import find_copairing, plan_intersection

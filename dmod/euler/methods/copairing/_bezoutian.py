@@ -1,24 +1,25 @@
-"""The copairing as a Bezoutian, for any integrand.
+"""The copairing as a Bezoutian.
 
-Let f be the integrand's logarithm, and take two copies x and y of the variables. The copairing is the class of the
-diagonal x = y for the twist exp(f(x) - f(y)). With D_i the divided difference in the i-th variable,
+Take a twist exp(f), and two copies x and y of the variables. The copairing is the class of the diagonal x = y for the
+twist exp(f(x) - f(y)). With D_i the divided difference in the i-th variable,
 
     f(x) - f(y) = sum of (x_i - y_i) * D_i f.
 
 In the coordinates x_i - y_i and D_i f, integrating over the latter gives the delta function of the diagonal. So the
 class is their Jacobian, the Bezoutian det(-D_i df/dx_j) dx dy. This argument assumes nothing about the coefficients.
 
-A logarithm has no rational divided difference. So h**-gamma is first written as an integral of exp(s * h) over a new
-variable s, which stands for -gamma / h. The row and the column of s are then eliminated from the determinant, which
-leaves n rows however many polynomials there are. A twist x_i**c_i is the polynomial x_i with gamma = -c_i.
-
-For a hyperplane arrangement, the Cauchy-Binet formula turns the result into the sum of the squares of the dlog forms.
+A logarithm has no rational divided difference. So each h**-gamma is written as the integral of exp(s * h) * s**gamma
+over a new variable s, which then stands for -gamma / h. The monomials in s and x are the forms e_u. On the dual side,
+t takes the place of -s, and the monomials in t and y are the forms e_w.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from math import prod
+
 from dmod.euler.integrand import Integrand
-from dmod.euler.methods.copairing._tensor import Copairing, Weights, generic_field
+from dmod.euler.methods.copairing._tensor import Copairing
 from dmod.euler.relations import Point
 from dmod.exact import Field, RationalFunction, Substitution
 from dmod.exact.linear import determinant_by_minors
@@ -26,57 +27,100 @@ from dmod.polyhedra import add_multiple
 from dmod.runtime import check_time
 
 
-def bezoutian(integrand: Integrand) -> Copairing:
-    """Return the Bezoutian, in which s_l stands for -gamma_l / h_l(x), and t_l for gamma_l / h_l(y)."""
-    generic, delta = generic_field(integrand)
-    k, n = integrand.cayley.k, len(integrand.variables)
-    names = [integrand.wide.fresh_name(f"u{i}") for i in range(2 * (k + n))]
-    field = Field([*names, *generic.names], generic.symbols)
-    symbols, delta = list(map(field.generator, names)), [exponent.to_field(field) for exponent in delta]
-    s, x, t, y = symbols[:k], symbols[k : k + n], symbols[k + n : 2 * k + n], symbols[2 * k + n :]
+def full_bezoutian(integrand: Integrand) -> Copairing:
+    """The Bezoutian of f = h_0 + sum(s_l * h_l), with a row for each s_l and each x_i.
 
-    # Walk from y to x, one variable at a time. No polynomial holds a parameter.
-    unused = dict.fromkeys(integrand.parameters, field.zero)
-    stops = [
-        Substitution(integrand.wide, field, dict(zip(integrand.variables, x[:i] + y[i:])) | unused)
-        for i in range(n + 1)
-    ]
-
-    def differences(function: RationalFunction) -> list[RationalFunction]:
-        values = [stop(function) for stop in stops]
-        return [(values[i + 1] - values[i]) / (x[i] - y[i]) for i in range(n)]
-
-    slopes = list(map(differences, integrand.polynomials))
+    A twisted variable takes x d/dx for d/dx, and x/y - 1 for x - y. Its power (x/y)**c then needs no term of its own.
+    """
+    ring = _Ring(integrand)
+    k, names, field = integrand.cayley.k, ring.names, ring.field
+    f = field.dot([field.one, *ring.left[:k]], map(ring.of, [integrand.exponential, *integrand.polynomials]))
+    right = [*(-t for t in ring.right[:k]), *ring.right[k:]]
+    walk = _Walk(field, names, right)
+    is_affine = [i in integrand.cayley.affine for i in range(len(names))]
     rows = []
-    for j, name in enumerate(integrand.variables):
-        row = [-entry for entry in differences(integrand.exponential.derivative(name))]
-        for l, h in enumerate(integrand.polynomials):
-            logarithmic = stops[0](h.derivative(name)) * t[l] / delta[l]
-            pairs = zip(row, slopes[l], differences(h.derivative(name)))
-            row = [entry + s[l] * (slope * logarithmic - curvature) for entry, slope, curvature in pairs]
-        if name not in integrand.affine:
-            # The measure of this variable is dx/x.
-            row = [entry * x[j] * y[j] for entry in row]
-            row[j] += delta[k + j]
+    for name, x, affine in zip(names, ring.left, is_affine):
+        differences = walk.differences(f.derivative(name) * (-1 if affine else -x))
+        rows.append([entry if a else entry * y for entry, y, a in zip(differences, right, is_affine)])
+    return ring.copairing(determinant_by_minors(field, rows) / prod(ring.delta[:k], start=field.one))
+
+
+def short_bezoutian(integrand: Integrand) -> Copairing:
+    """The Bezoutian with the row and the column of each s_l eliminated. It has n rows, however many polynomials.
+
+    A twist x**c counts as the polynomial x with gamma = -c. For a hyperplane arrangement, the Cauchy-Binet formula turns
+    this determinant into a sum of squares of dlog forms.
+    """
+    ring, k = _Ring(integrand), integrand.cayley.k
+    names, s, t, x, y = ring.names[k:], ring.left[:k], ring.right[:k], ring.left[k:], ring.right[k:]
+    walk = _Walk(ring.field, names, y)
+    polynomials = list(map(ring.of, integrand.polynomials))
+    slopes = list(map(walk.differences, polynomials))
+    rows = []
+    for j, name in enumerate(names):
+        row = walk.differences(-ring.of(integrand.exponential).derivative(name))
+        for l, h in enumerate(polynomials):
+            logarithmic = walk.start(h.derivative(name)) * t[l] / ring.delta[l]
+            triples = zip(row, slopes[l], walk.differences(h.derivative(name)))
+            row = [entry + s[l] * (slope * logarithmic - curvature) for entry, slope, curvature in triples]
+        if k + j not in integrand.cayley.affine:
+            row = [entry * x[j] * y[j] for entry in row]  # The measure of this variable is dx/x.
+            row[j] += ring.delta[k + j]
         rows.append(row)
-    return Copairing(generic, _by_forms(integrand, determinant_by_minors(field, rows), generic))
+    return ring.copairing(determinant_by_minors(ring.field, rows))
 
 
-def _by_forms(integrand: Integrand, function: RationalFunction, generic: Field) -> Weights:
-    """The coefficient of each monomial in (s, x, t, y). That of (s, x) is a form e_u, and that of (t, y) a form e_w."""
-    field, d, key = function.field, integrand.cayley.dimension, integrand.grading.key
-    shift, scale = (0,) * 2 * d, field.one
-    for factor, power in function.poles.items():
-        if any(degrees := factor.polynomial.degrees()[: 2 * d]):
-            shift = add_multiple(shift, -power, list(map(int, degrees)))
-        else:
-            scale /= field.polynomial(factor.polynomial) ** power
-    groups: dict[Point, dict[Point, object]] = {}
-    for monomial, coefficient in function.numerator.terms():
-        check_time()
-        groups.setdefault(monomial[: 2 * d], {})[monomial[2 * d :]] = coefficient
-    weights, scale = {}, scale.to_field(generic)
-    for monomial, terms in groups.items():
-        q = add_multiple(shift, 1, list(map(int, monomial)))
-        weights[key(q[:d]), key(q[d:])] = generic.polynomial(terms) * scale
-    return weights
+class _Walk:
+    """Divided differences, on the way from the values y to the variables of these names, one variable at a time."""
+
+    def __init__(self, field: Field, names: Sequence[str], y: Sequence[RationalFunction]) -> None:
+        self._stops = [Substitution(field, field, dict(zip(names[i:], y[i:]))) for i in range(len(names) + 1)]
+        self._steps = [(field.generator(name) - value).inverse() for name, value in zip(names, y)]
+        self.start = self._stops[0]
+
+    def differences(self, function: RationalFunction) -> list[RationalFunction]:
+        values = [stop(function) for stop in self._stops]
+        return [(after - before) * step for before, after, step in zip(values, values[1:], self._steps)]
+
+
+class _Ring:
+    """The functions of (s, x), of (t, y), of the directions and of generic exponents.
+
+    Attributes:
+        names: Those of s and x, whose symbols are ``left``. The symbols of t and y are ``right``.
+    """
+
+    def __init__(self, integrand: Integrand) -> None:
+        wide, k, d = integrand.wide, integrand.cayley.k, integrand.cayley.dimension
+        s, right, delta = ([wide.fresh_name(f"{stem}{i + 1}") for i in range(d)] for stem in ("s", "y", "delta"))
+        self.names = [*s[:k], *integrand.variables]
+        self._key, self._generic = integrand.grading.key, Field([*integrand.directions, *delta], wide.symbols)
+        self.field = Field([*self.names, *right, *self._generic.names], wide.symbols)
+        self.left, self.right, self.delta = (list(map(self.field.generator, n)) for n in (self.names, right, delta))
+
+    def of(self, polynomial: RationalFunction) -> RationalFunction:
+        return polynomial.to_field(self.field)
+
+    def copairing(self, determinant: RationalFunction) -> Copairing:
+        """Collect the coefficient of each monomial in (s, x, t, y). The denominator is a monomial in these."""
+        field, d = self.field, len(self.names)
+        shift, scale = (0,) * 2 * d, field.one
+        for factor, power in determinant.poles.items():
+            if any(degrees := factor.polynomial.degrees()[: 2 * d]):
+                shift = add_multiple(shift, -power, list(map(int, degrees)))
+            else:
+                scale /= field.polynomial(factor.polynomial) ** power
+        groups: dict[tuple[Point, Point], list[tuple[Point, object]]] = {}
+        for monomial, coefficient in determinant.numerator.terms():
+            check_time()
+            groups.setdefault((monomial[:d], monomial[d : 2 * d]), []).append((monomial[2 * d :], coefficient))
+        left, right = (
+            {q: self._key(add_multiple(start, 1, list(map(int, q)))) for q in {pair[side] for pair in groups}}
+            for side, start in enumerate((shift[:d], shift[d:]))
+        )
+        numbers: dict[tuple[tuple[Point, object], ...], int] = {}
+        terms = [
+            (left[u], right[w], numbers.setdefault(tuple(group), len(numbers))) for (u, w), group in groups.items()
+        ]
+        scale = scale.to_field(self._generic)
+        return Copairing(self._generic, [self._generic.polynomial(dict(group)) * scale for group in numbers], terms)

@@ -13,7 +13,7 @@ from flint import nmod, nmod_mat
 
 from dmod.errors import require
 from dmod.euler.integrand import Exponents, Integrand
-from dmod.euler.methods.copairing._tensor import Copairing, Reduced, Side, Weights
+from dmod.euler.methods.copairing._tensor import Copairing, Reduced, Side
 from dmod.exact import RationalFunction
 from dmod.exact.modular import RandomPoint
 from dmod.reduction import Key, LinearSystem, Plan, Scaled, plan_reduction
@@ -62,7 +62,8 @@ def check_critical_point(integrand: Integrand, copairing: Copairing) -> None:
         return prod((base**power for base, power in zip(bases, integrand.grading.point(key))), start=nmod(1, prime))
 
     point = [*at.point[len(x) :][: len(integrand.directions)], *map(int, gamma + c)]
-    total = sum(weight.modulo(point, prime) * form(u, 1) * form(w, -1) for (u, w), weight in copairing.weights.items())
+    weights = [weight.modulo(point, prime) for weight in copairing.weights]
+    total = sum(weights[i] * form(u, 1) * form(w, -1) for u, w, i in copairing.terms)
     require(total == (-hessian).det(), "critical points")
 
 
@@ -75,12 +76,10 @@ def check_contiguity(copairing: Copairing, sides: Sequence[Side], point: RandomP
     integrand, delta = exponents.integrand, exponents.delta
     step = integrand.grading.key([0] * (len(delta) - 1) + [1])
 
-    def moved(weights: Weights, left: Key, right: Key, bases: Sequence[Side]) -> nmod_mat:
-        return Reduced({(u + left, w + right): weight for (u, w), weight in weights.items()}, bases, point).at_point()
-
     if integrand.variables[-1] in integrand.affine:
-        weights = copairing.at(exponents)
-        require(moved(weights, step, 0, sides) == moved(weights, 0, step, sides), "contiguity")
+        copairing = copairing.at(exponents)
+        left, right = (Reduced(copairing.moved(*shifts), sides, point) for shifts in ((step, 0), (0, step)))
+        require(left.at_point() == right.at_point(), "contiguity")
         return
     # The bases move too, so that the relations among the copairing's forms need not be learned again.
     others = [(at, [_times(form, shift) for form in basis]) for (at, basis), shift in zip(sides, (step, -step))]
@@ -89,7 +88,7 @@ def check_contiguity(copairing: Copairing, sides: Sequence[Side], point: RandomP
         for (at, basis), (_, other) in zip(sides, others)
     )
     raised = copairing.at(Exponents(integrand, exponents.field, [*delta[:-1], delta[-1] + 1]))
-    require(U.transpose() * moved(raised, step, -step, others) * V == G, "contiguity")
+    require(U.transpose() * Reduced(raised.moved(step, -step), others, point).at_point() * V == G, "contiguity")
 
 
 def _times(form: Scaled, shift: Key) -> Scaled:

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import comb
 
 from dmod.errors import LimitError, SingularMatrixError
 from dmod.euler.integrand import Exponents, Form, Integrand
-from dmod.euler.methods._tuning import MOST_SETS, PRODUCTS_FOR_THE_SECONDARY_CHECK, SETS_FOR_EACH_VARIABLE
-from dmod.euler.methods.copairing._bezoutian import bezoutian
+from dmod.euler.methods._tuning import PRODUCTS_FOR_THE_SECONDARY_CHECK
+from dmod.euler.methods.copairing._bezoutian import full_bezoutian, short_bezoutian
+from dmod.euler.methods.copairing._centring import centred
 from dmod.euler.methods.copairing._checks import check_contiguity, check_critical_point, check_secondary_equation
-from dmod.euler.methods.copairing._simplices import sum_over_simplices
 from dmod.euler.methods.copairing._tensor import Copairing, Reduced
 from dmod.exact.tracing import MINUS_ONE, ONE, Node, Tracer, trace_solution
 from dmod.reduction import Plan, probes_for
@@ -19,31 +18,26 @@ MAX_BEZOUTIAN_VOLUME = 1_000
 
 
 def find_copairing(integrand: Integrand) -> Copairing:
-    """The copairing, by the formula whose forms should be the cheaper to reduce, with its constant factor checked."""
-    if _suits_simplices(integrand):
-        copairing = sum_over_simplices(integrand)
+    """The copairing, with its constant factor checked."""
+    if _suits_the_short_bezoutian(integrand):
+        copairing = short_bezoutian(integrand)
     else:
-        if _has_a_large_bezoutian(integrand) and (volume := integrand.cayley.volume) > MAX_BEZOUTIAN_VOLUME:
+        cayley = integrand.cayley
+        if cayley.is_full and (volume := cayley.volume * cayley.lattice.index) > MAX_BEZOUTIAN_VOLUME:
             raise LimitError(
                 f"the copairing has about volume**2 terms, and the normalised volume is {volume}; "
                 f"at the rank {integrand.rank}, the limit is {MAX_BEZOUTIAN_VOLUME}"
             )
-        copairing = bezoutian(integrand)
+        copairing = centred(integrand, full_bezoutian(integrand))
     check_critical_point(integrand, copairing)
     return copairing
 
 
-def _has_a_large_bezoutian(integrand: Integrand) -> bool:
-    """With a few polynomials that are not linear, its terms multiply and leave the cone further with each variable."""
-    cayley, k = integrand.cayley, integrand.cayley.k
-    is_linear = all(min(column[k:]) >= 0 and sum(column[k:]) <= 1 for column in cayley.columns)
-    return cayley.is_graded and not is_linear and k < len(integrand.variables)
-
-
-def _suits_simplices(integrand: Integrand) -> bool:
-    sets = comb(len(integrand.cayley.columns), integrand.cayley.dimension)
-    few = min(SETS_FOR_EACH_VARIABLE ** len(integrand.variables), MOST_SETS)
-    return sets <= few and _has_a_large_bezoutian(integrand)
+def _suits_the_short_bezoutian(integrand: Integrand) -> bool:
+    """The full one doubles with each polynomial, but the short one is the longer for a few that are not linear."""
+    k = integrand.cayley.k
+    is_linear = all(min(column[k:]) >= 0 and sum(column[k:]) <= 1 for column in integrand.cayley.columns)
+    return is_linear or k >= len(integrand.variables)
 
 
 def plan_intersection(

@@ -8,53 +8,52 @@ from typing import NamedTuple
 from flint import nmod_mat
 
 from dmod.errors import SingularPointError, SpecialExponentError
-from dmod.euler.integrand import Exponents, Integrand
+from dmod.euler.integrand import Exponents
 from dmod.exact import Field, RationalFunction, Substitution
 from dmod.exact.modular import RandomPoint
 from dmod.exact.tracing import Node, Tracer
 from dmod.reduction import Key, LinearSystem, Scaled
 from dmod.runtime import check_time
 
-Weights = dict[tuple[Key, Key], RationalFunction]
 Side = tuple[Exponents, list[Scaled]]  # the exponents and the basis, of the integral or of its dual
 
 
 class Copairing(NamedTuple):
-    """The sum of weights[u, w] * e_u (x) e_w, where e_u is a form of the integral and e_w one of its dual.
+    """The sum of weights[i] * e_u (x) e_w over the terms (u, w, i), with e_u a form of the integral and e_w of its dual.
 
     Write both forms in bases. The sum is then a square matrix G, and the intersection matrix is (G**-1)^T.
 
     Attributes:
-        field: The ``generic_field`` of the integrand, which holds the weights.
+        field: That of the weights. At first it has the directions, and then a new symbol for each exponent.
     """
 
     field: Field
-    weights: Weights
+    weights: list[RationalFunction]
+    terms: list[tuple[Key, Key, int]]
 
-    def at(self, exponents: Exponents) -> Weights:
-        """The weights at these exponents."""
+    def at(self, exponents: Exponents) -> Copairing:
+        """The copairing with these exponents for those symbols."""
         names = self.field.names[len(exponents.directions) :]
         specialise = Substitution(self.field, exponents.field, dict(zip(names, exponents.delta)))
         try:
-            images = {weight: specialise(weight) for weight in set(self.weights.values())}
+            return Copairing(exponents.field, list(map(specialise, self.weights)), self.terms)
         except SingularPointError:
             raise SpecialExponentError("a gamma is zero") from None
-        return {pair: images[weight] for pair, weight in self.weights.items()}
 
+    def moved(self, left: Key, right: Key) -> Copairing:
+        """The sum with these shifts added to each u and to each w."""
+        return self._replace(terms=[(u + left, w + right, i) for u, w, i in self.terms])
 
-def generic_field(integrand: Integrand) -> tuple[Field, list[RationalFunction]]:
-    """The field of the directions and of a new symbol for each exponent, and those symbols."""
-    names = [integrand.wide.fresh_name(f"delta{i + 1}") for i in range(len(integrand.delta))]
-    field = Field([*integrand.directions, *names], integrand.field.symbols)
-    return field, list(map(field.generator, names))
+    def keys(self) -> list[list[Key]]:
+        """All the u, and all the w."""
+        return [sorted({term[side] for term in self.terms}) for side in (0, 1)]
 
 
 class Reduced:
-    """The matrix G of some weights, in the bases of the two sides without their scales."""
+    """The matrix G of a copairing, in the bases of the two sides without their scales."""
 
-    def __init__(self, weights: Weights, sides: Sequence[Side], point: RandomPoint) -> None:
-        self._weights, self._point = weights, point
-        self._keys = [sorted({pair[side] for pair in weights}) for side in (0, 1)]
+    def __init__(self, copairing: Copairing, sides: Sequence[Side], point: RandomPoint) -> None:
+        self._copairing, self._point, self._keys = copairing, point, copairing.keys()
         self._systems = [
             LinearSystem(exponents, basis, [{key: exponents.field.one} for key in keys], point)
             for (exponents, basis), keys in zip(sides, self._keys)
@@ -63,22 +62,24 @@ class Reduced:
     def at_point(self) -> nmod_mat:
         """G at the check point, without the tracer."""
         rows, columns = ({key: i for i, key in enumerate(keys)} for keys in self._keys)
+        weights = [weight.modulo(self._point.point, self._point.prime) for weight in self._copairing.weights]
         middle = nmod_mat(len(rows), len(columns), self._point.prime)
-        for (u, w), weight in self._weights.items():
-            middle[rows[u], columns[w]] = weight.modulo(self._point.point, self._point.prime)
+        for u, w, i in self._copairing.terms:
+            middle[rows[u], columns[w]] += weights[i]
         left, right = (system.at_point() for system in self._systems)
         return left.transpose() * middle * right
 
     def trace(self, tracer: Tracer) -> list[list[Node]]:
         """The nodes of G. The dual forms that share a partner are summed first."""
         left, right = (dict(zip(keys, system.trace(tracer))) for keys, system in zip(self._keys, self._systems))
-        partners: dict[Key, dict[Key, Node]] = {u: {} for u in left}
-        for (u, w), weight in self._weights.items():
-            partners[u][w] = tracer.input(weight)
+        weights = list(map(tracer.input, self._copairing.weights))
+        partners: dict[Key, list[tuple[Node, list[Node]]]] = {u: [] for u in left}
+        for u, w, i in self._copairing.terms:
+            partners[u].append((weights[i], right[w]))
 
-        def combination(weights: Sequence[Node], rows: Sequence[Sequence[Node]]) -> list[Node]:
+        def combination(factors: Sequence[Node], rows: Sequence[Sequence[Node]]) -> list[Node]:
             check_time()
-            return [tracer.dot(zip(weights, column)) for column in zip(*rows)]
+            return [tracer.dot(zip(factors, column)) for column in zip(*rows)]
 
-        sums = [combination(list(group.values()), [right[w] for w in group]) for group in partners.values()]
+        sums = [combination(*zip(*pairs)) for pairs in partners.values()]
         return [combination(column, sums) for column in zip(*left.values())]
