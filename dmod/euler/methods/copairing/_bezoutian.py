@@ -48,8 +48,8 @@ def full_bezoutian(integrand: Integrand) -> Copairing:
 def short_bezoutian(integrand: Integrand) -> Copairing:
     """The Bezoutian with the row and the column of each s_l eliminated. It has n rows, however many polynomials.
 
-    A twist x**c counts as the polynomial x with gamma = -c. For a hyperplane arrangement, the Cauchy-Binet formula turns
-    this determinant into a sum of squares of dlog forms.
+    A twist x**c counts as the polynomial x with gamma = -c. For a hyperplane arrangement, the Cauchy-Binet formula
+    turns this determinant into a sum of squares of dlog forms.
     """
     ring, k = _Ring(integrand), integrand.cayley.k
     names, s, t, x, y = ring.names[k:], ring.left[:k], ring.right[:k], ring.left[k:], ring.right[k:]

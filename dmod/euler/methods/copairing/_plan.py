@@ -22,8 +22,7 @@ def find_copairing(integrand: Integrand) -> Copairing:
     if _suits_the_short_bezoutian(integrand):
         copairing = short_bezoutian(integrand)
     else:
-        cayley = integrand.cayley
-        if cayley.is_full and (volume := cayley.volume * cayley.lattice.index) > MAX_BEZOUTIAN_VOLUME:
+        if integrand.cayley.is_graded and (volume := integrand.cayley.volume) > MAX_BEZOUTIAN_VOLUME:
             raise LimitError(
                 f"the copairing has about volume**2 terms, and the normalised volume is {volume}; "
                 f"at the rank {integrand.rank}, the limit is {MAX_BEZOUTIAN_VOLUME}"
@@ -37,7 +36,7 @@ def _suits_the_short_bezoutian(integrand: Integrand) -> bool:
     """The full one doubles with each polynomial, but the short one is the longer for a few that are not linear."""
     k = integrand.cayley.k
     is_linear = all(min(column[k:]) >= 0 and sum(column[k:]) <= 1 for column in integrand.cayley.columns)
-    return is_linear or k >= len(integrand.variables)
+    return is_linear or k >= max(len(integrand.variables), 2)
 
 
 def plan_intersection(

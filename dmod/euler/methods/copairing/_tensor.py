@@ -19,7 +19,7 @@ Side = tuple[Exponents, list[Scaled]]  # the exponents and the basis, of the int
 
 
 class Copairing(NamedTuple):
-    """The sum of weights[i] * e_u (x) e_w over the terms (u, w, i), with e_u a form of the integral and e_w of its dual.
+    """The sum of weights[i] * e_u (x) e_w over the terms (u, w, i), for forms e_u and dual forms e_w.
 
     Write both forms in bases. The sum is then a square matrix G, and the intersection matrix is (G**-1)^T.
 
