@@ -19,7 +19,7 @@ from dmod.euler.methods.corners import plan_by_shifts, suits_shifts
 from dmod.euler.special import DependentFormsError, Job, Resolved, resolve
 from dmod.exact import ComplexNumber
 from dmod.exact.linear import Matrix
-from dmod.reduction import Plan, Scaled, plan_reduction
+from dmod.reduction import Plan, Scaled
 
 Point = Mapping[str, ComplexNumber]
 Numbers = list[list[ComplexNumber]]
@@ -111,7 +111,7 @@ class Cohomology:
 
     def _plan(self, targets: _Targets, avoid_resonance: bool = False) -> Resolved:
         def job(exponents: Exponents) -> Plan:
-            return plan_reduction(*self._problem(exponents, targets))
+            return exponents.plan(*self._problem(exponents, targets)[1:])
 
         return self._resolve(job, targets.forms, (), avoid_resonance, targets.is_regular)
 
