@@ -1,4 +1,4 @@
-"""A border basis of a homogeneous GKZ ideal in a torus gauge, degree by degree.
+"""A border basis of a GKZ ideal in a torus gauge, degree by degree.
 
 The quotient by the ideal has a basis of *standard* monomials in the theta_i = y_i d/dy_i. Their *border* is the set of
 the other monomials theta_i * (a standard one), and a border basis writes each of those in the standard ones. Its rules
@@ -14,7 +14,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import chain, combinations
+from itertools import chain, combinations, zip_longest
 
 from flint import nmod, nmod_mat
 
@@ -146,7 +146,7 @@ class _Relations:
                     row = gauge.theta(self._matrices, j, level, row[: self._size])
             sides.append(row)
         ratio = gauge.monomial(move)
-        return [plus - ratio * minus for plus, minus in zip(*sides)]
+        return [plus - ratio * minus for plus, minus in zip_longest(*sides, fillvalue=gauge.field.zero)]
 
     def _commutator(self, a: int, i: int, j: int) -> Row:
         """The coordinates of [theta_i, theta_j] applied to standard monomial a. It is 0 in the quotient."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import chain
 
 from flint import fmpq, fmpq_poly
@@ -74,6 +74,14 @@ class Place:
         for factor, power in f.poles.items():
             result *= self._inverse(factor) ** power
         return -result if self.factor is None else result
+
+    def numerators(self, row: Sequence[RationalFunction], order: int) -> list[Element]:
+        """The coefficients of t**-order at a finite place, all times one number that saves every division."""
+        poles = common_poles(entry for entry in row if self.order(entry) == order)
+        return [
+            self._leading(self._cleared(entry, poles).numerator) if self.order(entry) == order else self.scalars.zero
+            for entry in row
+        ]
 
     def value(self, f: RationalFunction) -> Element:
         """The value at a finite place that is no pole of f."""

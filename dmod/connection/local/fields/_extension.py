@@ -10,9 +10,8 @@ from operator import mul
 from flint import acb, acb_poly, fmpq_mat
 
 from dmod.connection.local.fields._polynomials import QQ, Domain, Element, Univariate, polynomial, rational_value
-from dmod.exact import Polynomial, Rational, abbreviated
-
-_FEW_ROOTS = 4
+from dmod.exact import Field, Polynomial, Rational, RationalFunction, abbreviated, common_poles, linear
+from dmod.runtime import check_time
 
 
 class Extension:
@@ -96,24 +95,49 @@ class Algebraic:
         return (self * self) ** (exponent // 2) * self ** (exponent % 2)
 
     def _inverse(self) -> Algebraic:
-        """Over Q by p-adic lifting, which stops early if the inverse is short. That of a long number often is."""
-        extension = self.extension
+        """Solve a linear system over the base field. In Euclid's algorithm the coefficients would swell far more."""
+        extension, base = self.extension, self.extension.base
         if not self:
             raise ZeroDivisionError("division by zero in an algebraic extension")
         if self.residue.degree() == 0:
             return extension.element([self.residue.coeffs()[0] ** -1])
-        if extension.base is not QQ or extension.degree <= _FEW_ROOTS:
-            return Algebraic(extension, self.residue.xgcd(extension.modulus)[1])
         multiples = accumulate([extension.generator] * (extension.degree - 1), mul, initial=self)
-        matrix = fmpq_mat([multiple.coefficients() for multiple in multiples]).transpose()
-        one = fmpq_mat([[c] for c in extension.one.coefficients()])
-        return extension.element(matrix.solve(one, algorithm="dixon").entries())
+        rows = linear.transpose([multiple.coefficients() for multiple in multiples])
+        if base is QQ:  # Dixon's lifting stops early if the inverse is short, as that of a long number often is.
+            one = fmpq_mat([[c] for c in extension.one.coefficients()])
+            return extension.element(fmpq_mat(rows).solve(one, algorithm="dixon").entries())
+        if isinstance(base, Field):
+            return extension.element(_first_column_of_inverse(base, rows))
+        space: linear.RowSpace[int] = linear.RowSpace()
+        for column in zip(*rows):
+            space.add(dict(enumerate(column)))
+        weights, _ = space.divide({0: base.one})
+        return extension.element([weights.get(n, base.zero) for n in range(extension.degree)])
 
     def __truediv__(self, other: Algebraic | Rational) -> Algebraic:
         return self * (other if isinstance(other, Algebraic) else self.extension.constant(other)) ** -1
 
     def __rtruediv__(self, other: Rational) -> Algebraic:
         return self**-1 * other
+
+
+def _first_column_of_inverse(field: Field, rows: linear.Rows) -> list[RationalFunction]:
+    """By Bareiss's elimination without fractions, so that only the determinant has to be factored."""
+    size, table = len(rows), []
+    for i, row in enumerate(rows):
+        scale = field.polynomial(field.expand(common_poles(row)))
+        table.append([(entry * scale).numerator for entry in (*row, field.zero if i else field.one)])
+    previous = field.one.numerator
+    for k in range(size):
+        best = min((i for i in range(k, size) if table[i][k]), key=lambda i: len(table[i][k]))
+        table[k], table[best] = table[best], table[k]
+        pivot = table[k]
+        for row in (*table[:k], *table[k + 1 :]):
+            check_time()
+            row[k + 1 :] = [(a * pivot[k] - b * row[k]) / previous for a, b in zip(row[k + 1 :], pivot[k + 1 :])]
+        previous = pivot[k]
+    unit, poles = field.factorise(previous)
+    return [field.fraction(row[-1] / unit, poles) for row in table]
 
 
 def embedded(value: Element, source: Domain, target: Domain) -> Element:

@@ -142,12 +142,3 @@ class _Dense:
         while b:
             a, b = b, a % b
         return a * a._coefficients[-1] ** -1 if a else a
-
-    def xgcd(self, other: _Dense) -> tuple[_Dense, _Dense, _Dense]:
-        """The monic gcd g, and s and t with g = s * self + t * other."""
-        a, b, s, later = self, other, _Dense(self._domain, [self._domain.one]), _Dense(self._domain, [])
-        while b:
-            quotient, remainder = divmod(a, b)
-            a, b, s, later = b, remainder, later, s - quotient * later
-        scale = a._coefficients[-1] ** -1
-        return a * scale, s * scale, (a - s * self) // other * scale

@@ -2,7 +2,7 @@
 
 At a place, the combinations of the unknowns G_i whose coefficients have no pole there form a *lattice*. The order of
 the pole and the exponents depend on the lattice alone. The elementary step passes to a sublattice: the combinations
-whose coefficients, at the place, kill some given columns. It is a polynomial gauge that is invertible at every other
+whose coefficients, at the place, lie in a given subspace. It is a polynomial gauge that is invertible at every other
 finite place. It would disturb infinity, so the lattice there is kept apart: its basis is z**-weights[i] * G_i. The
 weights are the splitting type of Birkhoff and Grothendieck, and ``matrix`` shows infinity as it is once all are 0.
 """
@@ -14,9 +14,9 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from dmod.connection.local._place import Place
-from dmod.connection.local.fields import Element, Matrix, kernel, powers_of
-from dmod.exact import Field, RationalFunction, common_poles, linear
-from dmod.runtime import check_time
+from dmod.connection.local.fields import Element, Matrix, kernel
+from dmod.connection.local.gauges._popov import popov_form
+from dmod.exact import Field, RationalFunction, linear
 
 Combination = dict[int, RationalFunction]  # of the unknowns
 Vectors = Sequence[Sequence[Element]]  # over the scalars of a place
@@ -86,64 +86,47 @@ class Frame:
             self.matrix = [[*row[:i], row[i] + slope, *row[i + 1 :]] for i, row in enumerate(self.matrix)]
             self.gauge = [[entry * scale for entry in row] for row in self.gauge]
 
-    def raising(self, place: Place, columns: Vectors) -> Step:
-        """The step to the sublattice that kills the columns.
+    def saturate(self, place: Place) -> None:
+        """Add to the lattice the rows of the leading matrix, divided by the factor."""
+        if place.degree == 1:
+            self.lower_exponents(place, self.leading(place))
+        else:  # Dividing by the denominators would make the algebraic numbers far longer.
+            order = self.order(place)
+            self.lower_exponents(place, [place.numerators(row, order) for row in self.matrix])
 
-        The unknowns are taken by rising weight. One whose row of the columns is independent of the earlier rows is
-        multiplied by the factor. From any other, the combination of earlier unknowns with the same row is subtracted.
-        """
-        field, k = self.field, list(self.weights)
-        ascending = sorted(range(self.size), key=k.__getitem__)
-        space: linear.RowSpace[int] = linear.RowSpace()
-        changes: dict[int, Combination] = {}
-        for i in ascending:
-            multiples = space.add({c: column[i] for c, column in enumerate(columns)})
-            if multiples is None:
-                k[i] += 1
-                changes[i] = {i: field.one if place.factor is None else place.uniformiser()}
-                continue
-            changes[i] = {ascending[n]: -place.lift(c) for n, c in multiples.items()} | {i: field.one}
-            if place.factor is None:
-                changes[i] = {j: c * place.uniformiser(self.weights[j] - k[i]) for j, c in changes[i].items()}
-        return self._row_reduced(changes) if place.degree > 1 and not self._is_local else Step(changes, k)
+    def raising(self, place: Place, columns: Vectors) -> Step:
+        """The step to the sublattice that kills the columns."""
+        return self._sublattice(place, kernel(place.scalars, columns))
 
     def lowering(self, place: Place, rows: Vectors) -> Step:
         """The step to the lattice that also holds these combinations divided by the factor."""
-        changes, weights = self.raising(place, kernel(place.scalars, rows))
+        changes, weights = self._sublattice(place, rows)
         if place.factor is not None:
             scale = place.uniformiser(-1)
             changes = {i: {j: c * scale for j, c in row.items()} for i, row in changes.items()}
         return Step(changes, [weight - place.degree for weight in weights])
 
-    def _row_reduced(self, rows: dict[int, Combination]) -> Step:
-        """Another basis of the same polynomial rows that has weights, by the method of Mulders and Storjohann (2003).
+    def _sublattice(self, place: Place, rows: Vectors) -> Step:
+        """The step to the lattice that the rows and the multiples of the factor span.
 
-        The head of a row is its last term of the highest weight. While two heads lie in one column, one cancels the
-        other. At a place of degree 1 the heads differ from the start.
+        In the reduced echelon form, each row replaces its unknown of the highest weight. The other unknowns are
+        multiplied by the factor.
         """
-        field, index, z = self.field, self.field.index[self.name], self.field.generator(self.name)
-
-        def head(row: Combination) -> tuple[int, int]:
-            return max((int(c.numerator.degrees()[index]) + self.weights[j], j) for j, c in row.items())
-
-        def lead(entry: RationalFunction) -> RationalFunction:
-            return field.fraction(powers_of(entry.numerator, index)[-1], entry.poles)
-
-        reduced: dict[int, Combination] = {}
-        for row in rows.values():
-            while (j := head(row)[1]) in reduced:
-                check_time()
-                reduced[j], row = sorted((reduced[j], row), key=head)
-                other = reduced[j]
-                multiple = lead(row[j]) / lead(other[j]) * z ** (head(row)[0] - head(other)[0])
-                differences = {i: row.get(i, field.zero) - multiple * other.get(i, field.zero) for i in row | other}
-                row = {i: c for i, c in differences.items() if c}
-            reduced[j] = row
-        for j, row in reduced.items():  # The elimination leaves a large constant factor in each row.
-            scale = lead(row[j]).inverse()
-            scale *= field.polynomial(field.expand(common_poles([row[j] * scale])))
-            reduced[j] = {i: c * scale for i, c in row.items()}
-        return Step(reduced, [head(reduced[j])[0] for j in range(self.size)])
+        field, k, size = self.field, self.weights, range(self.size)
+        factor = field.one if place.factor is None else place.uniformiser()
+        if place.degree > 1 and not self._is_local:
+            lifted = [{j: place.lift(c) for j, c in enumerate(row) if c} for row in rows]
+            return Step(*popov_form([*({j: factor} for j in size), *lifted], self.name, k))
+        span: linear.RowSpace[int] = linear.RowSpace(lambda row: max(row, key=lambda j: (k[j], j)))
+        for row in rows:
+            span.add(dict(enumerate(row)))
+        step = Step({i: {i: factor} for i in size}, [weight + 1 for weight in k])
+        for i in span.pivots:
+            tail = {j: -place.lift(c) for j, c in span.normal_form({i: place.scalars.one}).items()}
+            if place.factor is None:
+                tail = {j: c * place.uniformiser(k[j] - k[i]) for j, c in tail.items()}
+            step.changes[i], step.weights[i] = tail | {i: field.one}, k[i]
+        return step
 
     def flatten(self, place: Place) -> None:
         """Make the weights 0 in a local frame. If its place is infinity, that moves poles to z = 0."""

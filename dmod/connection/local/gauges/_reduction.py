@@ -26,14 +26,14 @@ MAX_GAP = 2_000  # between two exponents that differ by an integer
 def lower_pole(frame: Frame, place: Place, least: int = 1) -> int:
     """Lower the order of the pole as far as a gauge can, but not below ``least``, and return it.
 
-    A lattice with a lower pole can hold only combinations that kill the leading matrix. So passing to those, again
-    and again, reaches the largest such lattice if there is one. Gérard and Levelt (1973) showed that rank - 1 steps are
-    then enough. This is the shearing of Moser (1960) and Barkatou (1995), with no choice left to make.
+    A larger lattice with a lower pole must hold the rows of the leading matrix, divided by the factor. So adding them,
+    again and again, reaches the least such lattice if there is one. Gérard and Levelt (1973) showed that rank - 1 steps
+    are then enough. This is the shearing of Moser (1960) and Barkatou (1995), with no choice left to make.
     """
     while (order := frame.order(place)) > least:
         trial = frame.copy()
         for _ in range(frame.size - 1):
-            trial.raise_exponents(place, linear.transpose(trial.leading(place)))
+            trial.saturate(place)
             if trial.order(place) < order:
                 break
         else:
@@ -72,10 +72,16 @@ def remove_pole(frame: Frame, place: Place) -> bool:
     residue = frame.leading(place)
     if not _is_integer(sum(row[i] for i, row in enumerate(residue))):
         return False
-    if not all(len(factor) == 2 and _is_integer(factor[0]) for factor, _ in eigenvalues(place.scalars, residue)):
+    factors = [factor for factor, _ in eigenvalues(place.scalars, residue)]
+    if not all(len(factor) == 2 and _is_integer(factor[0]) for factor in factors):
         return False
-    normalise(trial := frame.copy(), place)
-    if trial.order(place):  # The residue is nilpotent and not zero.
+    least, most = min(map(_offset, factors)), max(map(_offset, factors))
+    require_small_gap(most - least, place)
+    trial = frame.copy()
+    trial.twist(place, -least)
+    for _ in range(most - least):  # Unless there is a logarithm, each step lowers just the positive exponents.
+        trial.saturate(place)
+    if trial.order(place):
         return False
     frame.adopt(trial)
     return True
@@ -117,7 +123,7 @@ def reduced_blocks(rows: linear.Rows, place: Place) -> tuple[Frame, list[list[in
 
 
 def simple_pole(rows: linear.Rows, place: Place) -> Frame:
-    """A frame with at most a simple pole at the place. Its gauge has no pole there, and is 1 if none is needed.
+    """A frame with at most a simple pole at the place. Its gauge is 1 if none is needed.
 
     Raises:
         SingularPointError: The point is irregular.
