@@ -31,6 +31,7 @@ from dmod.connection.local.fields import (
 )
 from dmod.connection.local.gauges import (
     Frame,
+    Step,
     apparent_places,
     coupling_gauge,
     fuchsian,
@@ -68,6 +69,7 @@ __all__ = [
     "Recurrence",
     "Scalars",
     "Solution",
+    "Step",
     "SymbolicRecurrence",
     "apparent_places",
     "coupling_gauge",

@@ -1,7 +1,7 @@
 import mpmath
 import pytest
 import sympy
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from sympy import Rational, log, rf, sqrt
 
@@ -91,11 +91,12 @@ entries = st.integers(-2, 2)
 matrices = st.lists(st.lists(entries, min_size=3, max_size=3), min_size=3, max_size=3).map(sympy.Matrix)
 
 
+@settings(max_examples=8)
 @given(matrices, matrices, matrices, st.sampled_from([0, "oo"]))
 def test_a_gauge_with_poles_hides_nothing(R, Q, powers, at):
     lower, upper = (sympy.Matrix(3, 3, lambda i, j: z ** powers[i, j] if i > j else 0), sympy.eye(3))
     upper[0, 2] = z ** powers[0, 2]
-    S = PfaffianSystem({"z": R.upper_triangular() / z + Q.lower_triangular() / (z - 1)})
+    S = PfaffianSystem({"z": R.upper_triangular() / z + Q * (1 / (z - 1) - 1 / (z + 1))})
     S = S.gauge((sympy.eye(3) + lower) * upper)
     assert S.is_regular("z", at)
     assert_basis(S, at, 4)

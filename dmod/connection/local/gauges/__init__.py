@@ -4,7 +4,7 @@
 """
 
 from dmod.connection.local.gauges._coupling import coupling_gauge, reduce_coupling
-from dmod.connection.local.gauges._frame import Frame
+from dmod.connection.local.gauges._frame import Frame, Step
 from dmod.connection.local.gauges._fuchsian import fuchsian
 from dmod.connection.local.gauges._reduction import (
     lower_pole,
@@ -17,6 +17,7 @@ from dmod.connection.local.gauges._verdicts import apparent_places, is_apparent,
 
 __all__ = [
     "Frame",
+    "Step",
     "apparent_places",
     "coupling_gauge",
     "fuchsian",

@@ -12,6 +12,7 @@ from dmod.connection.local.fields import (
     eigenvalues,
     integer_part,
     kernel,
+    polynomial,
     polynomial_at,
     rational_value,
     submatrix,
@@ -42,29 +43,38 @@ def lower_pole(frame: Frame, place: Place, least: int = 1) -> int:
     return order
 
 
-def normalise(frame: Frame, place: Place) -> None:
+def normalise(
+    frame: Frame, place: Place, factors: list[tuple[list[Element], int]] | None = None, to_nearest: bool = False
+) -> None:
     """Make the integer part of every exponent at a simple pole 0. No two exponents then differ by an integer but 0.
 
     The exponents are moved to their median one unit at a time, along their eigenvectors, and from there all together.
+
+    Args:
+        factors: The eigenvalues of the residue, if they are known.
+        to_nearest: Take the nearest integer for the integer part, and not the floor.
     """
-    scalars, residue = place.scalars, frame.leading(place)
-    factors = eigenvalues(scalars, residue)
-    offsets = sorted(_offset(factor) for factor, count in factors for _ in range(count))
+
+    def offset(factor: list[Element]) -> int:
+        return integer_part(factor[-2] * fmpq(-1, len(factor) - 1) + fmpq(to_nearest, 2))  # of the mean of the roots
+
+    scalars = place.scalars
+    factors = factors or eigenvalues(scalars, frame.leading(place))
+    offsets = sorted(offset(factor) for factor, count in factors for _ in range(count * (len(factor) - 1)))
     require_small_gap(offsets[-1] - offsets[0], place)
     middle = offsets[len(offsets) // 2]
+    roots = [factor for factor, count in factors for _ in range(count)]
     for sign in (1, -1):
-        while moving := [factor for factor, _ in factors if (middle - _offset(factor)) * sign > 0]:
-            matrix = residue if sign > 0 else linear.transpose(residue)
-            vectors = [vector for f in moving for vector in kernel(scalars, polynomial_at(scalars, f, matrix))]
+        shift = polynomial(scalars, [scalars.constant(-sign), scalars.one])
+        while moving := [f for i, f in enumerate(roots) if (middle - offset(f)) * sign > 0 and f not in roots[:i]]:
+            matrix = frame.leading(place) if sign > 0 else linear.transpose(frame.leading(place))
+            spaces = [kernel(scalars, polynomial_at(scalars, f, matrix)) for f in moving]
+            vectors = [vector for space in spaces for vector in space]
             frame.take(frame.raising(place, vectors) if sign > 0 else frame.lowering(place, vectors))
-            residue = frame.leading(place)
-            factors = eigenvalues(scalars, residue)
+            for f, space in zip(moving, spaces):
+                for _ in range(len(space) // (len(f) - 1)):
+                    roots[roots.index(f)] = polynomial(scalars, f)(shift).coeffs()
     frame.twist(place, -middle)
-
-
-def _offset(factor: list[Element]) -> int:
-    """The integer part of the mean of the roots."""
-    return integer_part(factor[-2] * fmpq(-1, len(factor) - 1))
 
 
 def remove_pole(frame: Frame, place: Place) -> bool:
@@ -75,7 +85,8 @@ def remove_pole(frame: Frame, place: Place) -> bool:
     factors = [factor for factor, _ in eigenvalues(place.scalars, residue)]
     if not all(len(factor) == 2 and _is_integer(factor[0]) for factor in factors):
         return False
-    least, most = min(map(_offset, factors)), max(map(_offset, factors))
+    exponents = [integer_part(-factor[0]) for factor in factors]
+    least, most = min(exponents), max(exponents)
     require_small_gap(most - least, place)
     trial = frame.copy()
     trial.twist(place, -least)

@@ -108,8 +108,16 @@ def order_of_starts(starts: Sequence[tuple[sympy.Expr, int, int]]) -> list[int]:
     return [numeric[n] for n in order] + sorted(set(range(len(starts))).difference(numeric), key=key)
 
 
+def _approximation(value: sympy.Expr) -> sympy.Expr:
+    """With floats for all numbers. ``evalf`` alone would find a complex CRootOf by bisection, which takes minutes."""
+    import sympy
+
+    roots = {root: root.eval_approx(_DIGITS + 10) for root in value.atoms(sympy.CRootOf)}
+    return value.xreplace(roots).evalf(_DIGITS + 10).expand()
+
+
 def _ball(number: sympy.Expr) -> acb:
-    real, imag = (arb(str(part)) for part in number.evalf(_DIGITS + 10).as_real_imag())
+    real, imag = (arb(str(part)) for part in _approximation(number).as_real_imag())
     error = arb(0, 1) * (1 + abs(real) + abs(imag)) / 10**_DIGITS
     return acb(real + error, imag + error)
 
@@ -134,7 +142,7 @@ def root_expressions(f: Sequence[Element], *at: sympy.Expr) -> list[sympy.Expr]:
         norm = sympy.resultant(sympy.minimal_polynomial(at[0], a), own, a) if own.has(a) else own
         candidates = sympy.Poly(norm, x).sqf_part().all_roots(radicals=False)
         if len(candidates) > degree:  # The others belong to conjugates of the point.
-            candidates.sort(key=lambda rho: abs(here.evalf(_DIGITS).subs(x, rho.evalf(_DIGITS)).expand()))
+            candidates.sort(key=lambda rho: abs(_approximation(_approximation(here).subs(x, _approximation(rho)))))
         return list(candidates[:degree])
     if len(radicals := sympy.roots(here, x)) == degree:
         return list(radicals)
