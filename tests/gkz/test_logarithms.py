@@ -1,3 +1,6 @@
+from collections import defaultdict
+from operator import add
+
 import pytest
 import sympy
 from hypothesis import given, settings
@@ -11,19 +14,37 @@ CURVE = [[1, 1, 1, 1], [0, 1, 3, 4]]
 SQUARE = [[1, 1, 0, 0], [0, 0, 1, 1], [0, 1, 0, 1]]
 
 
+def table(f, z):
+    """The coefficient of z**v * log(z)**k, by v + k."""
+    terms = (term.as_coeff_Mul() for term in sympy.Add.make_args(sympy.expand(f)))
+    return {tuple(m.as_powers_dict()[x] for x in (*z, *map(log, z))): c for c, m in terms}
+
+
+def applied(P, terms):
+    size, total = len(P.algebra.variables), defaultdict(int)
+    for exponent, coefficient in P._terms.items():
+        parts = [(list(e), c * sympy.Rational(str(coefficient))) for e, c in terms.items()]
+        for i in (i for i in range(size) for _ in range(exponent[size + i])):
+            parts = [(lowered(e, i), c * e[i]) for e, c in parts if e[i]] + [
+                (lowered(e, i, size + i), c * e[size + i]) for e, c in parts if e[size + i]
+            ]
+        for e, c in parts:
+            total[tuple(map(add, e, exponent[:size] + (0,) * size))] += c
+    return {e for e, c in total.items() if c}
+
+
+def lowered(e, *slots):
+    return [power - (slot in slots) for slot, power in enumerate(e)]
+
+
 def assert_basis(H, weights=None):
-    """The series are independent, and the equations leave less and less of them at a point far along the weights."""
-    heights = weights or [1] * len(H.A[0])
-    z = sympy.symbols(f"z1:{len(heights) + 1}")
-    short, long = H.series(0, weights), H.series(4, weights)
-    point = {x: sympy.Float(10, 400) ** (-20 * w) * (j + 2) for j, (x, w) in enumerate(zip(z, heights))}
-    tables = [dict(term.as_coeff_Mul()[::-1] for term in sympy.Add.make_args(sympy.expand(f))) for f in short]
-    monomials = list(set().union(*tables))
-    assert sympy.Matrix([[table.get(m, 0) for m in monomials] for table in tables]).rank() == len(long) == H.rank()
-    for P in H.ideal().generators:
-        for f, g in zip(short, long):
-            start, low, high = (abs(h.xreplace(point)) for h in (f, P.apply(f), P.apply(g)))
-            assert high <= low / 10**10 or high <= start / 10**200
+    """The series are independent, and what the equations leave of them is gone at a higher order."""
+    z = sympy.symbols(f"z1:{len(H.A[0]) + 1}")
+    short, long = ([table(f, z) for f in H.series(order, weights)] for order in (0, 4))
+    monomials = list(set().union(*short))
+    assert sympy.Matrix([[f.get(m, 0) for m in monomials] for f in short]).rank() == len(long) == H.rank()
+    for f, g in zip(short, long):
+        assert f.items() <= g.items() and all(applied(P, f).isdisjoint(applied(P, g)) for P in H.ideal().generators)
 
 
 @pytest.mark.parametrize("weights", [[0, 1, 5, 1], [3, 0, 1, 5]])

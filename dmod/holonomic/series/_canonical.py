@@ -57,7 +57,7 @@ class CanonicalSeries:
     """
 
     def __init__(self, algebra: WeylAlgebra, basis: Sequence[Terms], order: Order) -> None:
-        self._algebra, self._torus, self.order = algebra, Torus(algebra, basis), order
+        self._algebra, self._torus, self.order = algebra, Torus(algebra, basis, order), order
         self._base: Domain = algebra._field if algebra._field.names else QQ
         self._operators = self._in_theta(basis)
         size = len(self._torus.free)
@@ -65,7 +65,7 @@ class CanonicalSeries:
         self.count = count_roots(self._indicial, size)
 
     def _in_theta(self, operators: Sequence[Terms]) -> list[ThetaOperator]:
-        return [operator for terms in operators if (operator := self._torus.operator(terms, self.order))]
+        return [operator for terms in operators if (operator := self._torus.operator(terms))]
 
     @property
     def shifts(self) -> set[Exponent]:

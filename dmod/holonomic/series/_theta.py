@@ -50,10 +50,12 @@ class Torus:
         offsets: For each variable i, the constant in theta_i.
     """
 
-    def __init__(self, algebra: WeylAlgebra, operators: Sequence[Terms]) -> None:
-        self._algebra, size = algebra, len(algebra._names)
+    def __init__(self, algebra: WeylAlgebra, operators: Sequence[Terms], order: Order) -> None:
+        self._algebra, self._order, size = algebra, order, len(algebra._names)
         shifts = [tuple(map(sub, u, min(own))) for own in map(shifts_of, operators) for u in own]
-        equations: linear.RowSpace[int] = linear.RowSpace()  # The constant is in the last column.
+        # The lightest variables are solved for. The constant is in the last column.
+        columns = [*sorted(range(size), key=lambda i: [row[i] for row in order]), size]
+        equations: linear.RowSpace[int] = linear.RowSpace(lambda row: min(row, key=columns.index))
         for terms in (terms for terms in operators if all(e[:size] == e[size:] and sum(e) <= 2 for e in terms)):
             row = {(*e[:size], 1).index(1): algebra._function(c) for e, c in terms.items()}
             a: list[Element] = [rational_value(row.get(i, fmpq(0))) for i in range(size)]
@@ -74,7 +76,7 @@ class Torus:
         theta += self._algebra._function(self.offsets[i]).to_field(field)
         return prod((theta - k for k in range(length)), start=field.one)
 
-    def operator(self, terms: Terms, order: Order) -> ThetaOperator | None:
+    def operator(self, terms: Terms) -> ThetaOperator | None:
         """An operator in this form, with its parts compared by the rows of weights; None if it vanishes."""
         algebra, size = self._algebra, len(self._algebra._names)
         field, summands = algebra._symbol_field, defaultdict(list)
@@ -87,7 +89,7 @@ class Torus:
         parts = {u: total for u, own in summands.items() if (total := field.sum(own))}
         if not parts:
             return None
-        least = min(parts, key=lambda u: [weight(row, u) for row in order])
+        least = min(parts, key=lambda u: [weight(row, u) for row in self._order])
         return ThetaOperator(
             {
                 tuple(map(sub, u, least)): {self.projected(e): c for e, c in terms_of(p, algebra).items()}

@@ -117,7 +117,7 @@ def test_an_irregular_point_is_refused_with_its_exponents():
         (("z", "z + 1", 2), "cannot depend on z"),
         (("z", sqrt(z), 2), "cannot depend on z"),
         (("z", sympy.pi, 2), "rational or algebraic number"),
-        (("z", sympy.Matrix([1]), 2), "rational or algebraic number"),
+        (("z", sympy.log(2), 2), "rational or algebraic number"),
         (("z", None, 2), "expected a string"),
         (("z", 0, 0), "at least 1"),
         (("z", 0, "1/2"), "must be an integer"),
