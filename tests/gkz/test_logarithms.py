@@ -24,7 +24,7 @@ def applied(P, terms):
     size, total = len(P.algebra.variables), defaultdict(int)
     for exponent, coefficient in P._terms.items():
         parts = [(list(e), c * sympy.Rational(str(coefficient))) for e, c in terms.items()]
-        for i in (i for i in range(size) for _ in range(exponent[size + i])):
+        for i in [j for j in range(size) for _ in range(exponent[size + j])]:
             parts = [(lowered(e, i), c * e[i]) for e, c in parts if e[i]] + [
                 (lowered(e, i, size + i), c * e[size + i]) for e, c in parts if e[size + i]
             ]
@@ -34,7 +34,7 @@ def applied(P, terms):
 
 
 def lowered(e, *slots):
-    return [power - (slot in slots) for slot, power in enumerate(e)]
+    return [power - slots.count(slot) for slot, power in enumerate(e)]
 
 
 def assert_basis(H, weights=None):

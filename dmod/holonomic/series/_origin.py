@@ -37,7 +37,7 @@ def series(module: Presentation, order: int, w: Weight | None) -> list[Expr]:
         known = ", ".join(abbreviated(e[0] if len(e) == 1 else e) for e in exponents(module, w))
         raise SingularPointError(
             f"the origin is an irregular singular point for the weight ({', '.join(map(str, w))}): the rank is {rank}, "
-            f"but only {canonical.count} solutions are series in powers and logarithms; "
+            f"but the series in powers and logarithms span only {canonical.count}; "
             + (f"their exponents are {known}" if known else "there are no exponents")
         )
     bound = order * math.lcm(*(int(weight.denominator) for weight in w))

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from math import factorial
 from typing import TYPE_CHECKING, NamedTuple
 
-from flint import acb, arb, fmpq
+from flint import acb, arb, fmpq, fmpz_poly
 
 from dmod.connection.local._points import Point
 from dmod.connection.local.fields import Algebraic, Element, describe_roots
@@ -14,7 +14,7 @@ from dmod.connection.local.series._basis import LocalBasis, in_order
 from dmod.connection.local.series._family import Family, Solution
 from dmod.connection.local.series._step import Term
 from dmod.errors import InputError, LimitError
-from dmod.exact import UserInput, abbreviated, integer, linear, rational_to_sympy
+from dmod.exact import UserInput, abbreviated, integer, linear, rational_to_sympy, root_expression
 from dmod.runtime import Progress, check_time, working_precision
 
 if TYPE_CHECKING:
@@ -140,7 +140,10 @@ def root_expressions(f: Sequence[Element], *at: sympy.Expr) -> list[sympy.Expr]:
     here = own.subs(a, at[0]) if at else own
     if here.free_symbols == {x}:
         norm = sympy.resultant(sympy.minimal_polynomial(at[0], a), own, a) if own.has(a) else own
-        candidates = sympy.Poly(norm, x).sqf_part().all_roots(radicals=False)
+        whole = sympy.Poly(norm, x).sqf_part().clear_denoms()[1].primitive()[1]  # It is irreducible.
+        with working_precision(4 * _DIGITS):
+            minimal = fmpz_poly([int(c) for c in reversed(whole.all_coeffs())])
+            candidates = [root_expression(minimal, ball) for ball, _ in minimal.complex_roots()]
         if len(candidates) > degree:  # The others belong to conjugates of the point.
             candidates.sort(key=lambda rho: abs(_approximation(_approximation(here).subs(x, _approximation(rho)))))
         return list(candidates[:degree])
