@@ -8,17 +8,15 @@ form T, and the poles and the degree of the gauge. The gauge is then a rational 
 from __future__ import annotations
 
 import random
-from collections import Counter
-from itertools import chain
+from itertools import chain, count
 
-from flint import fmpq
+from flint import fmpq, fmpq_mat
 
 from dmod.connection.epsilon._checks import is_gauge
 from dmod.connection.epsilon._constants import with_small_constants
-from dmod.connection.epsilon._exponents import Exponents, remove_offsets, without_offset
 from dmod.connection.epsilon._factoring import in_standard_basis
 from dmod.connection.epsilon._residues import Residues, by_form
-from dmod.connection.local import Frame, Place, eigenvalues, lower_pole, places
+from dmod.connection.local import Frame, Place, echelon, lower_pole, normalise, places
 from dmod.errors import LimitError, SingularPointError
 from dmod.exact import Factor, Field, RationalFunction, RationalMatrix, Substitution, common_poles, linear
 
@@ -69,13 +67,29 @@ def _normalise(frame: Frame) -> bool:
     for place in sorted(everywhere, key=lambda place: -place.degree):
         if lower_pole(frame, place) > 1:
             return False
-        exponents: Counter[Exponents] = Counter()
-        for factor, multiplicity in eigenvalues(place.scalars, frame.leading(place)):
-            polynomial = [place.lift(c) for c in factor]
-            mean = polynomial[-2].value([0]) / (1 - len(polynomial))
-            exponents[without_offset(polynomial, fmpq((mean + fmpq(1, 2)).floor()))] += multiplicity
-        remove_offsets(frame, place, exponents)
+        normalise(frame, place, to_nearest=True)
+        _shorten(frame)
     return not any(frame.weights)
+
+
+def _shorten(frame: Frame) -> None:
+    """Remove the long numbers that the steps leave in a constant factor of the gauge.
+
+    A row may take up multiples of rows whose weight is no higher. So its value at a point is brought to echelon form.
+    """
+    poles, k = common_poles(chain(*frame.gauge)), frame.weights
+    point = next(n for n in count(2) if all(factor.polynomial(n) for factor in poles))
+    values = [[entry.value([point]) for entry in row] for row in frame.gauge]
+    changes: dict[int, dict[int, RationalFunction]] = {}
+    pivots: set[int] = set()
+    for weight in sorted(set(k)):
+        rows = [i for i in range(frame.size) if k[i] <= weight]
+        reduced = echelon(fmpq_mat([[*values[i], *(int(i == j) for j in rows)] for i in rows]))
+        for i, pivot in zip((i for i in rows if k[i] == weight), sorted(reduced.keys() - pivots)):
+            changes[i] = {j: frame.field.constant(c) for j, c in zip(rows, reduced[pivot][frame.size :]) if c}
+        pivots = set(reduced)
+    if max(pivots) < frame.size:  # The gauge is invertible at the point.
+        frame.transform(changes)
 
 
 def _form(frame: Frame, originals: dict[Factor, Place], field: Field, eps: str) -> linear.Matrix:

@@ -13,17 +13,19 @@ from functools import reduce
 from dmod.connection.epsilon import _tuning as tuning
 from dmod.connection.epsilon._alphabet import Alphabet, Matrices
 from dmod.connection.epsilon._dense import sampled_form
-from dmod.connection.epsilon._exponents import local_exponents, remove_offsets
 from dmod.connection.epsilon._obstructions import (
     Obstruction,
     moves_with,
     moving_singularity,
+    require_offset,
     require_simple_pole,
-    wrong_exponents,
 )
 from dmod.connection.epsilon._residues import Residues, conjugated
-from dmod.connection.local import Frame, Place, places, powers_of
-from dmod.exact import Field, RationalFunction, common_poles, linear
+from dmod.connection.local import Frame, Place, eigenvalues, normalise, places, powers_of
+from dmod.errors import LimitError
+from dmod.exact import Field, RationalFunction, abbreviated, common_poles, linear
+
+MAX_OFFSET = 1_000
 
 
 def normalised_block(alphabet: Alphabet, matrices: Matrices, eps: str) -> tuple[Residues, linear.Matrix]:
@@ -51,7 +53,7 @@ def normalised_block(alphabet: Alphabet, matrices: Matrices, eps: str) -> tuple[
 def _normalised(alphabet: Alphabet, name: str, rows: linear.Rows, eps: str) -> tuple[linear.Matrix, linear.Matrix]:
     """The normalised matrix of one variable and the gauge: by local steps, or by sampling where those swell."""
     field = alphabet.field
-    if len(rows) >= tuning.LEAST_RANK_TO_SAMPLE:
+    if len(rows) > 1:
         try:
             return _by_local_steps(_WatchedFrame(field, name, rows, eps), eps)
         except _Swelling:
@@ -84,14 +86,17 @@ class _WatchedFrame(Frame):
 
 def _by_local_steps(frame: Frame, eps: str) -> tuple[linear.Matrix, linear.Matrix]:
     everywhere = places(frame.field, frame.name, frame.matrix)
-    for place in everywhere:
-        require_simple_pole(frame, place)
     for place in sorted(everywhere, key=lambda place: not moves_with(place, eps)):
-        exponents = local_exponents(frame, place, eps)
-        for each in exponents:
-            if each.offset is None or each.offset.q != 1:
-                raise wrong_exponents(each, place, eps)
-        remove_offsets(frame, place, exponents)
+        require_simple_pole(frame, place)
+        factors = eigenvalues(place.scalars, frame.leading(place))
+        for factor, _ in factors:
+            number = require_offset([place.lift(c) for c in factor], place, eps, is_integer=True)
+            if abs(number) > MAX_OFFSET:
+                raise LimitError(
+                    f"an exponent at {place} would have to be shifted by {abbreviated(number)}, and the most is "
+                    f"{MAX_OFFSET}; use smaller integer exponents"
+                )
+        normalise(frame, place, factors)
         if moves_with(place, eps) and frame.order(place):
             raise moving_singularity(place, eps)
     if any(frame.weights):

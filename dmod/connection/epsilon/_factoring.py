@@ -10,13 +10,14 @@ import itertools
 import random
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 
 from flint import nmod_mat
 
 from dmod.connection.epsilon._normal_form import normal_form
 from dmod.connection.epsilon._residues import Residues, by_form, conjugated, names_in
 from dmod.connection.local import eigenvalues
-from dmod.errors import SingularPointError
+from dmod.errors import SingularMatrixError, SingularPointError
 from dmod.exact import Field, RationalFunction, Substitution, evaluate, linear
 from dmod.exact.modular import Echelon
 from dmod.exact.tracing import MINUS_ONE, ONE, Node, TracedRow, Tracer, trace_solution
@@ -38,10 +39,16 @@ def without_epsilon(
             continue
         if sum(map(len, target)) < sum(map(len, residues)):  # A constant vanishes, so the number is special.
             continue
-        target = simplified(target)
-        if gauge := _conjugating_gauge(field, residues, target, source):
-            return target, gauge
+        if gauge := _conjugating_gauge(field, residues, simple := simplified(target), source):
+            if names_in(simple) and _terms(target) < _terms(simple):  # With parameters, sparse need not mean short.
+                with suppress(SingularPointError, SingularMatrixError):
+                    return target, linear.solve(field, substitute.rows(gauge), gauge)
+            return simple, gauge
     return None
+
+
+def _terms(residues: Residues) -> int:
+    return sum(value.size() for row in residues for value in row.values())
 
 
 def _special_values(names: set[str], eps: str, source: random.Random) -> Iterator[dict[str, int]]:

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import partial
 
 from dmod.connection.epsilon._alphabet import Alphabet, Matrices, with_alphabet
+from dmod.connection.epsilon._blocks import blocks_of, restricted
 from dmod.connection.epsilon._checks import is_epsilon_form, is_gauge
 from dmod.connection.epsilon._constants import with_small_constants
 from dmod.connection.epsilon._coupling import Block, Triangle
 from dmod.connection.epsilon._diagonal import normalised_block, without_content
 from dmod.connection.epsilon._factoring import in_standard_basis, without_epsilon
 from dmod.connection.epsilon._normal_form import normal_form
-from dmod.connection.epsilon._obstructions import Obstruction, in_block
+from dmod.connection.epsilon._obstructions import Obstruction, in_block, require_regular
 from dmod.connection.epsilon._residues import Residues, blocks_of_residues, names_in, times
-from dmod.connection.local import diagonal_blocks
-from dmod.errors import InputError, require
+from dmod.errors import InputError, NoEpsilonFormError, require
 from dmod.exact import Field, RationalMatrix, abbreviated, linear
 from dmod.runtime import Progress
 
@@ -27,7 +26,11 @@ def epsilon_form(field: Field, matrices: Matrices, eps: str) -> tuple[Matrices, 
     if is_epsilon_form(field, matrices, eps):
         size = len(next(iter(matrices.values()))._rows)
         return matrices, RationalMatrix._of(field, linear.identity(field, size))
-    form, gauge = with_alphabet(field, matrices, partial(_find, matrices, eps))
+    try:
+        form, gauge = with_alphabet(field, matrices, partial(_find, matrices, eps))
+    except NoEpsilonFormError:
+        require_regular(field, matrices)  # Of all obstructions, this is the one to tell first.
+        raise
     require(is_gauge(field, matrices, gauge, form), "gauge")
     require(is_epsilon_form(field, form, eps), "epsilon form")
     return form, gauge
@@ -93,17 +96,3 @@ def _factored(alphabet: Alphabet, residues: Residues, eps: str) -> tuple[Residue
             f"no gauge makes all residues proportional to {eps}; the first that is not lies at "
             f"{abbreviated(field.polynomial(alphabet.forms[k].letter.polynomial))} = 0"
         )
-
-
-def blocks_of(matrices: Matrices) -> list[list[int]]:
-    """The diagonal blocks that all the matrices have, in the triangular order."""
-    rows = zip(*(matrix._rows for matrix in matrices.values()))
-    return diagonal_blocks([[any(entries) for entries in zip(*group)] for group in rows])
-
-
-def restricted(matrices: Matrices, indices: Sequence[int]) -> Matrices:
-    """The system of one diagonal block."""
-    return {
-        name: RationalMatrix._of(matrix._field, [[matrix._rows[i][j] for j in indices] for i in indices])
-        for name, matrix in matrices.items()
-    }

@@ -59,11 +59,10 @@ class _Reduction:
             for column, factor in enumerate(self.inverse[j])
             if factor
         )
-        additions = [{(i, j): self.field.one} for j in reversed(earlier) for i in block]
-        moves = additions + self.symmetries
+        moves = [*({(i, j): self.field.one} for j in reversed(earlier) for i in block), *self.symmetries]
         space, symmetries = self._effects(moves, strip, block)
         weights, strip = space.divide(strip)
-        if any(number >= len(additions) for number in weights):  # What a symmetry does depends on the strip.
+        if weights and self.symmetries:  # What a symmetry does depends on the strip.
             _, symmetries = self._effects(moves, strip, block)
         self._multiply_inverse(self._combination(moves, {number: -weight for number, weight in weights.items()}))
         self.symmetries = symmetries

@@ -5,9 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from dmod.connection.epsilon._exponents import Exponents
-from dmod.connection.local import Frame, Place, lower_pole
+from flint import fmpq
+
+from dmod.connection.epsilon._alphabet import Matrices
+from dmod.connection.epsilon._blocks import blocks_of, restricted
+from dmod.connection.epsilon._exponents import described, offset
+from dmod.connection.local import Frame, Place, lower_pole, places
 from dmod.errors import NoEpsilonFormError
+from dmod.exact import Field, RationalFunction
 
 
 class Obstruction(Exception):
@@ -32,15 +37,28 @@ def require_simple_pole(frame: Frame, place: Place) -> None:
         )
 
 
-def wrong_exponents(exponents: Exponents, place: Place, eps: str) -> Obstruction:
+def require_regular(field: Field, matrices: Matrices) -> None:
+    """Refuse a system that has an irregular singular point."""
+    for indices in blocks_of(matrices):
+        for name, matrix in restricted(matrices, indices).items():
+            for place in places(field, name, matrix._rows):
+                with in_block(indices):
+                    require_simple_pole(Frame(field, name, matrix._rows, is_local=True), place)
+
+
+def require_offset(polynomial: Sequence[RationalFunction], place: Place, eps: str, is_integer: bool) -> fmpq:
+    """The number by which some conjugate exponents differ from multiples of eps."""
+    number = offset(polynomial, eps)
+    if number is not None and (number.q == 1 or not is_integer):
+        return number
     reason = (
-        f"has {exponents.describe()} at {place}. A gauge changes exponents only by integers, and those of an epsilon "
+        f"has {described(polynomial)} at {place}. A gauge changes exponents only by integers, and those of an epsilon "
         f"form are multiples of {eps}"
     )
-    if exponents.offset is not None:
-        kind = "half-integer" if exponents.offset.q == 2 else "fractional"
+    if number is not None:
+        kind = "half-integer" if number.q == 2 else "fractional"
         reason += f". A change of variable may remove {kind} exponents: see rationalizing_map"
-    return Obstruction(reason)
+    raise Obstruction(reason)
 
 
 def moves_with(place: Place, eps: str) -> bool:

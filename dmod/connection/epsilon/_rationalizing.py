@@ -20,16 +20,15 @@ from typing import NamedTuple
 from flint import fmpq
 
 from dmod.connection.epsilon._alphabet import Matrices
-from dmod.connection.epsilon._exponents import local_exponents
-from dmod.connection.epsilon._form import blocks_of, restricted
+from dmod.connection.epsilon._blocks import blocks_of, restricted
 from dmod.connection.epsilon._obstructions import (
     in_block,
     moves_with,
     moving_singularity,
+    require_offset,
     require_simple_pole,
-    wrong_exponents,
 )
-from dmod.connection.local import Frame, Place, places, powers_of
+from dmod.connection.local import Frame, Place, eigenvalues, places, powers_of
 from dmod.errors import NoEpsilonFormError
 from dmod.exact import Factor, Field, RationalFunction, RationalMatrix, Substitution, abbreviated
 from dmod.runtime import Progress
@@ -94,13 +93,11 @@ def _branch_points(field: Field, name: str, matrix: RationalMatrix, eps: str) ->
     for place in places(field, name, matrix._rows):
         frame = Frame(field, name, matrix._rows, is_local=True)
         require_simple_pole(frame, place)
-        for exponents in local_exponents(frame, place, eps):
-            if exponents.offset is None:
-                raise wrong_exponents(exponents, place, eps)
-            if exponents.offset.q > 1:
+        for factor, _ in eigenvalues(place.scalars, frame.leading(place)):
+            if (index := int(require_offset([place.lift(c) for c in factor], place, eps, is_integer=False).q)) > 1:
                 if moves_with(place, eps):
                     raise moving_singularity(place, eps)
-                yield place.factor, int(exponents.offset.q)
+                yield place.factor, index
 
 
 def _after(field: Field, cover: _Cover, name: str, image: RationalFunction, eps: str) -> _Cover:

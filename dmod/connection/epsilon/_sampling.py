@@ -23,7 +23,7 @@ from dmod.exact.modular import random_prime
 from dmod.exact.sampling import Array, Problem, ProgramBox, reconstruct
 from dmod.exact.tracing import Tracer
 
-_LATER_TERMS = 4  # So many coefficients past the degree are combined into one set of equations.
+_TERMS_COMBINED = 3  # So many successive coefficients past the degree give one set of equations.
 
 
 def sampled_gauge(
@@ -69,6 +69,7 @@ class _GaugeBox(Problem):
         # From the products U[a, i] V[j, b] in the order (a, i, j, b) to the equations (a, b) for the unknowns (i, j).
         places = itertools.product(range(n), repeat=4)
         self._reordered = itemgetter(*(((a * n + i) * n + j) * n + b for a, b, i, j in places))
+        self._sets = 1  # of as many equations as X has entries
         self._fixed: dict[int, int] = {}  # the entries of X that choose one solution, and their values
 
     def _number(self, coefficient: RationalFunction) -> int:
@@ -82,7 +83,14 @@ class _GaugeBox(Problem):
         """Fix the free entries of X at small numbers, and tell whether X is then invertible."""
         prime = random_prime(source)
         point = [source.randrange(prime) for _ in self.field.names]
-        kernel = self._kernel(*self._series([c.modulo(point, prime) for c in self._coefficients], prime))
+        values = [c.modulo(point, prime) for c in self._coefficients]
+        kernel = self._kernel(*self._series(values, prime))
+        while kernel.ncols() > 1:  # One set of equations is enough unless the system is reducible.
+            self._sets += 1
+            if (smaller := self._kernel(*self._series(values, prime))).ncols() == kernel.ncols():
+                self._sets -= 1
+                break
+            kernel = smaller
         for bound in (2, 4, 2**20) if kernel.ncols() else ():
             self._fixed = {entry: source.randrange(1, bound) for entry in echelon(kernel.transpose())}
             if self._solution(kernel).det() != 0:
@@ -106,21 +114,22 @@ class _GaugeBox(Problem):
             if any(q[0] == 0 for q in equation.q):
                 raise UnluckyError("the point of expansion is a pole at a sample")
             recurrence, latest = Recurrence(equation, scalars.zeros), [scalars.identity(self._rank)]
-            for k in range(1, self._degree + _LATER_TERMS + 1):
+            for k in range(1, self._degree + _TERMS_COMBINED + self._sets):
                 latest.insert(0, recurrence.term(k, latest))
             both.append(latest[::-1])
         return both[0], [term.transpose() for term in both[1]]
 
     def _kernel(self, U: list[nmod_mat], V: list[nmod_mat]) -> nmod_mat:
-        """The X for which a combination of the later coefficients vanishes, as columns."""
-        n, prime = self._rank, U[0].modulus()
-        weights = [U[0] * 3**k for k in range(_LATER_TERMS)]
-        mixed = [_term(weights, V, k) for k in reversed(range(len(V)))]
-        down, across = (nmod_mat([term.entries() for term in series], prime) for series in (U, mixed))
-        kernel, nullity = nmod_mat(
-            n * n, n * n, self._reordered((down.transpose() * across).entries()), prime
-        ).nullspace()
-        return nmod_mat(n * n, nullity, [kernel[i, j] for i in range(n * n) for j in range(nullity)], prime)
+        """The X for which some combinations of the later coefficients vanish, as columns."""
+        count, prime = self._rank**2, U[0].modulus()
+        weights = [U[0] * 3**k for k in range(_TERMS_COMBINED)]
+        mixed = [_term(weights, V, k).entries() for k in range(len(V))]
+        columns, equations = [term.entries() for term in U], list[nmod]()
+        for stop in range(len(V), len(V) - self._sets, -1):
+            products = nmod_mat(columns[:stop], prime).transpose() * nmod_mat(mixed[stop - 1 :: -1], prime)
+            equations += self._reordered(products.entries())
+        kernel, nullity = nmod_mat(self._sets * count, count, equations, prime).nullspace()
+        return nmod_mat(count, nullity, [kernel[i, j] for i in range(count) for j in range(nullity)], prime)
 
     def _solution(self, kernel: nmod_mat) -> nmod_mat:
         prime = kernel.modulus()

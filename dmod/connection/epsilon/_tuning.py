@@ -14,8 +14,7 @@ SHEARS_TRIED = 4
 # Lattice reduction of a diagonal block looks at so many images of a vector, for each row.
 IMAGES_FOR_EACH_ROW = 6
 
-# A diagonal block of at least this rank is sampled once it has swelled to this many terms, times the growth for each
+# A diagonal block of rank 2 or more is sampled once it has swelled to this many terms, times the growth for each
 # symbol besides its variable and eps; or at once, if it has a pole of at least this degree that depends on eps.
-LEAST_RANK_TO_SAMPLE = 3
 MOST_TERMS, GROWTH_FOR_EACH_SYMBOL = 2_500, 4
-DEGREE_TO_SAMPLE = 4
+DEGREE_TO_SAMPLE = 3

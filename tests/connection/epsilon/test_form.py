@@ -161,6 +161,7 @@ def test_the_sunrise_is_refused_as_elliptic():
             [["eps/x", 0], [1, "(1/2 + eps)/(x^2 + 1)*2*x"]],
             r"row 1 .* eps \+ 1/2 at a root of x\*\*2 \+ 1.*rationalizing_map",
         ),
+        ([["a/x", 0], [0, "eps"]], "row 1 .* irregular singular point at x = oo"),
         ([["(a + eps)/x"]], r"exponent a \+ eps at x = 0"),
         ([["1/(eps*x)"]], "exponent 1/eps at x = 0"),
         ([[0, "1/x"], ["eps/x", 0]], r"exponents r with r\*\*2 - eps = 0"),
