@@ -8,17 +8,14 @@ proved. By the Schwartz-Zippel lemma, one is missed with a chance of about (the 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import cache, partial
-from itertools import combinations, starmap
-from math import prod
-
-from flint import fmpq, fmpz
+from functools import partial
+from itertools import combinations
 
 from dmod.connection._fingerprint import fingerprint
-from dmod.errors import UnluckyError, require
-from dmod.exact import Factor, Field, RationalFunction, RationalMatrix
+from dmod.errors import require
+from dmod.exact import Field, RationalMatrix
 from dmod.exact.modular import RandomPoint, at_a_random_point
-from dmod.runtime import check_time, random_source
+from dmod.runtime import random_source
 
 Matrices = Mapping[str, RationalMatrix]  # by variable; they are constant in one that their field lacks
 
@@ -57,15 +54,13 @@ def _is_flat_at(matrices: Matrices, point: RandomPoint) -> bool:
     a, b = ({name: draws.randrange(p) for name in matrices} for _ in range(2))
     vector = [draws.randrange(p) for _ in next(iter(matrices.values()))._rows]
     curl, terms = [0] * len(vector), []
-    here = _ModuloSquare(point, {})
     for y, matrix in matrices.items():
-        # The derivative of f in a direction w is (f(x + p w) - f(x)) / p, modulo p.
-        there = _ModuloSquare(point, {x: (a[x] * b[y] - b[x] * a[y]) % p for x in matrices})
+        direction = tuple((a[x] * b[y] - b[x] * a[y]) % p if x in matrices else 0 for x in point.field.names)
         for i, row in enumerate(matrix._rows):
             for j in [j for j, entry in enumerate(row) if entry.numerator]:
-                value = here(row[j])
-                curl[i] += (there(row[j]) - value) // p * vector[j]
-                terms.append((y, i, j, value % p))
+                value, slope = point.along(row[j].to_field(point.field), direction)
+                curl[i] += slope * vector[j]
+                terms.append((y, i, j, value))
 
     def times(direction: dict[str, int], column: list[int]) -> list[int]:
         result = [0] * len(column)
@@ -74,26 +69,3 @@ def _is_flat_at(matrices: Matrices, point: RandomPoint) -> bool:
         return [x % p for x in result]
 
     return not any((c - ab + ba) % p for c, ab, ba in zip(curl, times(a, times(b, vector)), times(b, times(a, vector))))
-
-
-class _ModuloSquare:
-    """Evaluates at x + p * direction, modulo p**2, for a random point x and its prime p."""
-
-    def __init__(self, point: RandomPoint, direction: Mapping[str, int]) -> None:
-        self._prime, self._square = point.prime, point.prime**2
-        self._point = [
-            fmpq(x + point.prime * direction.get(name, 0)) for name, x in zip(point.field.names, point.point)
-        ]
-        self._inverse = cache(self._inverted)
-
-    def __call__(self, entry: RationalFunction) -> int:
-        check_time()
-        top = entry.numerator(*self._point)
-        scale = self._inverse(top.q) * prod(starmap(self._inverse, entry.poles.items()))
-        return int(top.p % self._square) * scale % self._square
-
-    def _inverted(self, below: Factor | fmpz, power: int = 1) -> int:
-        number = int(below.polynomial(*self._point).p if isinstance(below, Factor) else below)
-        if not number % self._prime:
-            raise UnluckyError("a pole at the random point")
-        return pow(number, -power, self._square)

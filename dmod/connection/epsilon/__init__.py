@@ -1,7 +1,9 @@
 """Epsilon forms, dlog forms and expansions in eps.
 
-``_form`` tells the story: diagonal blocks (``_diagonal``), the blocks below them (``_coupling``), and then a constant
-gauge that factors eps out (``_normal_form``, ``_factoring``) and keeps the numbers small (``_constants``).
+``_form`` tells the story: the diagonal blocks (``_diagonal``, with a short cut in ``_dense`` and ``_sampling``), the
+blocks below them (``_coupling``), and then a constant gauge that factors eps out (``_normal_form``, ``_factoring``) and
+keeps the numbers small (``_constants``, ``_lattice``). Throughout, a system with simple poles is held as its constants
+(``_residues``) in a basis of logarithmic forms (``_alphabet``).
 """
 
 from dmod.connection.epsilon._dlog import dlog_form

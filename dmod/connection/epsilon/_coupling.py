@@ -43,6 +43,7 @@ class Triangle:
         self.residues: Residues = [{} for _ in self.gauge]
 
     def add(self, block: Block) -> None:
+        """Finish the rows of the next block."""
         self._store(block, block, block.residues, block.gauge)
         inverse = linear.inverse(self._field, block.gauge)
         diagonal = self._alphabet.matrices(block.residues)
@@ -53,6 +54,7 @@ class Triangle:
         self._blocks.append(block)
 
     def _couple(self, lower: Block, upper: Block) -> None:
+        """Find g_ij and T_ij, for the rows of the lower block and the columns of the upper one."""
         field, alphabet = self._field, self._alphabet
         sources = [part.source(lower, upper, self.residues) for part in self._slices]
         if not any(any(row) for W in sources for row in W):
@@ -133,6 +135,7 @@ class _Slice:
         ]
 
     def places(self, rows: linear.Rows) -> list[Place]:
+        """The poles of a matrix, and infinity. Each Place is kept, as it remembers the inverses of denominators."""
         index = self._field.index[self.name]
         factors = [*(f for f in common_poles(chain(*rows)) if f.polynomial.degrees()[index] > 0), None]
         for factor in factors:

@@ -1,8 +1,8 @@
 """A short cut for a dense diagonal block, on which the local steps swell although the result is small.
 
 With numbers for eps and all other symbols the local steps are cheap. They give the constant matrices of the epsilon
-form T, and the poles and the degree of the gauge. The gauge is then a rational solution of the linear equation dg = T g
-- g S, which is sampled modulo primes. The short cut proves nothing if it fails, and its result is checked.
+form T, and the poles and the degree of the gauge. The gauge is then a rational solution of the linear equation
+dg = T g - g S, which is sampled modulo primes. The short cut proves nothing if it fails, and its result is checked.
 """
 
 from __future__ import annotations

@@ -63,7 +63,7 @@ def _normalised(alphabet: Alphabet, name: str, rows: linear.Rows, eps: str) -> t
 
 
 class _Swelling(Exception):
-    pass
+    """The local steps have become costly, so sampling is worth a try."""
 
 
 class _WatchedFrame(Frame):
@@ -73,9 +73,8 @@ class _WatchedFrame(Frame):
         super().__init__(field, name, rows)
         others = {symbol for row in rows for entry in row for symbol in entry.used_names()} - {name, eps}
         self._most_terms = tuning.MOST_TERMS * tuning.GROWTH_FOR_EACH_SYMBOL ** len(others)
-        if any(
-            moves_with(place, eps) and place.degree >= tuning.DEGREE_TO_SAMPLE for place in places(field, name, rows)
-        ):
+        moving = [place for place in places(field, name, rows) if moves_with(place, eps)]
+        if any(place.degree >= tuning.DEGREE_TO_SAMPLE for place in moving):
             raise _Swelling
 
     def leading(self, place: Place) -> linear.Matrix:
@@ -85,6 +84,7 @@ class _WatchedFrame(Frame):
 
 
 def _by_local_steps(frame: Frame, eps: str) -> tuple[linear.Matrix, linear.Matrix]:
+    """Normalise one place after another. Those that depend on eps go first, as they swell the most."""
     everywhere = places(frame.field, frame.name, frame.matrix)
     for place in sorted(everywhere, key=lambda place: not moves_with(place, eps)):
         require_simple_pole(frame, place)

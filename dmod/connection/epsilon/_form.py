@@ -37,6 +37,7 @@ def epsilon_form(field: Field, matrices: Matrices, eps: str) -> tuple[Matrices, 
 
 
 def _find(matrices: Matrices, eps: str, alphabet: Alphabet) -> tuple[Matrices, RationalMatrix]:
+    """Normalise the diagonal blocks, make the poles below them simple, factor eps out, and simplify the constants."""
     field, blocks = alphabet.field, blocks_of(matrices)
     diagonal, triangle = [], Triangle(alphabet, matrices, eps)
     with Progress("diagonal blocks", len(blocks), "block") as progress:
@@ -60,9 +61,9 @@ def _diagonal_block(alphabet: Alphabet, matrices: Matrices, indices: list[int], 
     field = alphabet.field
     residues, gauge = normalised_block(alphabet, matrices, eps)
     if len(indices) > 1:
-        if len(matrices) > 1 and not is_gauge(
-            field, matrices, RationalMatrix._of(field, gauge), alphabet.matrices(residues)
-        ):
+        # The residues were read on lines through the base point. They fit everywhere only if they are constant.
+        g = RationalMatrix._of(field, gauge)
+        if len(matrices) > 1 and not is_gauge(field, matrices, g, alphabet.matrices(residues)):
             raise Obstruction(
                 f"can be given simple poles and exponents that are multiples of {eps}, but its residues then depend on "
                 "the variables in every gauge, and those of an epsilon form are constant"

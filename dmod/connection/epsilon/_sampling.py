@@ -39,7 +39,7 @@ def sampled_gauge(
     left = place.equation([[*row[:i], row[i] + slope, *row[i + 1 :]] for i, row in enumerate(new)])
     right = place.equation([[-entry for entry in column] for column in zip(*old)])
     box = _GaugeBox(field, left, right, degree, source)
-    if not box.choose_solution(source):
+    if not box.field.names or not box.choose_solution(source):
         return None
     terms = [term.to_field(field) for term in reconstruct(box.field, box)]
     powers = [(z - origin) ** k for k in range(degree + 1)]
