@@ -14,7 +14,7 @@ MX, MY = (dmod.dumps(TWO_VARIABLES[z], "mathematica") for z in "xy")
 FILES = {
     "plain.m": "{{eps/x,0},\n{1/x^2,eps/(x+1)}}\n",
     "libra": "(* saved by Put *)\r\n{{\\[Epsilon]/x, 0}, {x^(-2), \\[Epsilon]/\r\n   (1 + x)}}\r\n",
-    "ep.m": "{{ep/x, 0}, {1/x^2, ep/(x + 1)}}",
+    "ep.m": "{{ep/Global`x, 0}, {1/x^2, ep/(x + 1)}}",
     "fuchsia.mtx": "%%MatrixMarket matrix array Maple[symbolic] general\n2 2\n% #1\neps/x\n1/x^2\n% #2\n0\neps/(x+1)\n",
     "dimension.m": "{{(4 - d)/(2 x), 0}, {1/x^2, (2 - d/2)/(x + 1)}}",
     "canonica.m": f"aFull = {{{MX},\n {MY}}}\n",

@@ -70,7 +70,7 @@ def _read_file(path: str) -> object:
     if path.lower().endswith(".json") or text.lstrip().lstrip("{").lstrip().startswith('"'):
         return from_json(text, name)
     try:
-        return from_matrix_market(text) if is_matrix_market(text) else loads(text, "mathematica")
+        return from_matrix_market(text) if is_matrix_market(text) else loads(text.replace("Global`", ""), "mathematica")
     except InputError as error:
         raise type(error)(f"{name}: {error}") from None
 

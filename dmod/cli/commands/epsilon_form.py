@@ -160,7 +160,7 @@ def _mathematica_text(
 def _plain_text(form: PfaffianSystem, gauge: RationalMatrix, images: dict[str, RationalMatrix], as_dlog: bool) -> str:
     lines = [f"{old} = {image._rows[0][0]}" for old, image in images.items()]
     if as_dlog:
-        lines += [f"{form._summary()}: dF = (sum of P dlog(letter)) F"]
+        lines += [str(form).partition("\ndF/d")[0], "dF = (sum of P dlog(letter)) F"]  # the summary and the basis
         lines += [f"For the letter {letter}, P =\n{matrix}" for letter, matrix in form.dlog().items()]
     else:
         lines.append(str(form))
