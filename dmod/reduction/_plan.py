@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 from flint import nmod_mat
 
 from dmod.errors import require
-from dmod.exact import Factor, RationalFunction, RationalMatrix, evaluate, poles_of
+from dmod.exact import Factor, RationalFunction, RationalMatrix, Substitution, evaluate, poles_of
 from dmod.exact.linear import Matrix
 from dmod.exact.modular import RandomPoint
 from dmod.exact.tracing import Node, Program, Tracer
@@ -84,6 +84,19 @@ class Plan:
                 for row, a in zip(rows, self._left)
             ]
         )
+
+    def specialised(self, fixed: Substitution) -> Matrix:
+        """The image of the matrix under a substitution, which is made before the replay.
+
+        Raises:
+            SingularPointError, UnluckyError: An input has a pole at the fixed values, or a pivot vanishes there.
+        """
+        point = RandomPoint(fixed.target, f"fixed {self.point.prime}")
+        program, width = self.program.with_inputs(fixed.target, fixed), len(self._right)
+        expected = nmod_mat(len(self._left), width, program.modulo(point.point, point.prime), point.prime)
+        rows = self.rows(evaluate(program))
+        require(point.value(RationalMatrix._of(fixed.target, rows, width)) == expected, "modular")
+        return rows
 
     def poles(self) -> list[Factor]:
         """The irreducible factors of the entries' denominators."""

@@ -17,7 +17,7 @@ COST_OF_A_CALL = {False: 2e7, True: 5e8}
 MAX_VECTORS, REGISTERS_IN_CACHE = 4, 1 << 21
 
 # Work that repays the journey to a local process, and to an executor such as Dask's (benchmarks/workers.py).
-LOCAL_TASK_COST, REMOTE_TASK_COST = 2e7, 2e8
+LOCAL_TASK_COST, REMOTE_TASK_COST = 5e6, 4e7
 # A task takes about a second at most, so that a killed run loses little. Several for each worker even out their speeds.
 LONGEST_TASK_COST, TASKS_A_WORKER = 2e9, 2
 # Estimates: interpolating one value, and lifting one term.
