@@ -7,7 +7,6 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from dmod.exact import RationalFunction
 from dmod.exact.modular import Row
 from dmod.feynman.definition import Definition, Sector
 from dmod.feynman.ibp._cut import Cut
@@ -88,13 +87,13 @@ class Descent:
 
 def _stacked(parts: Sequence[Relations]) -> Relations:
     keys: dict[Key, int] = {}
-    coefficients: list[RationalFunction] = []
+    coefficients = {id(c): c for part in parts for c in part.coefficients}
+    numbers = {identity: number for number, identity in enumerate(coefficients)}
     lengths, columns, entries = [np.zeros(1, dtype=np.int64)], [], []
     for part in parts:
         places = np.array([keys.setdefault(key, len(keys)) for key in part.keys], dtype=np.int32)
         lengths.append(np.diff(part.starts))
         columns.append(places[np.asarray(part.columns)])
-        entries.append(np.asarray(part.entries) + len(coefficients))
-        coefficients += part.coefficients
+        entries.append(np.array([numbers[id(c)] for c in part.coefficients], dtype=np.int32)[np.asarray(part.entries)])
     starts = np.cumsum(np.concatenate(lengths))
-    return Relations(list(keys), coefficients, starts, np.concatenate(columns), np.concatenate(entries))
+    return Relations(list(keys), list(coefficients.values()), starts, np.concatenate(columns), np.concatenate(entries))

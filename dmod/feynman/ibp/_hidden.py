@@ -47,9 +47,8 @@ class HiddenRelations:
         return [self._choices[number] for number in self._echelon.derivation(row)]
 
     def _idle(self, sectors: Iterable[Sector], shell: Shell) -> list[_Idle]:
-        return self._weighted(
-            [(sector, label) for sector in sectors for label in self._descent.cuts[sector].add(shell)]
-        )
+        cuts = self._descent.cuts
+        return self._weighted([(sector, label) for sector in sectors for label in cuts[sector].add(shell)])
 
     def _weighted(self, relations: Sequence[tuple[Sector, Label]]) -> list[_Idle]:
         weights = self._descent.point.random_row(range(len(relations))).values()

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 
 import numpy as np
-from flint import fmpq_mat, fmpz_mat
+from flint import fmpq, fmpq_mat, fmpz_mat
 
 from dmod.exact import RationalFunction, linear
 from dmod.feynman.definition import CONSTANT, Definition, Sector
@@ -26,8 +26,7 @@ class Identities:
 
     Attributes:
         shifts: All that occur.
-        coefficients: For each identity, the coefficient of each shift.
-        residues: The same at the point, as a matrix.
+        residues: For each identity, the coefficient of each shift at the point.
         divergences: For each identity, the coefficient of the dimension.
     """
 
@@ -36,18 +35,42 @@ class Identities:
         by_parts = [[(field.one, a, b)] for a in range(loops) for b in range(len(definition.momenta))]
         rows = [_identity(definition, vector) for vector in (*by_parts, *_isometries(definition))]
         self.shifts = sorted({shift for row in rows for shift in row})
-        self.coefficients = [[row.get(shift, field.zero) for shift in self.shifts] for row in rows]
-        self.residues = np.array([list(map(point.residue, row)) for row in self.coefficients], dtype=np.int64)
+        coefficients = [[row.get(shift, field.zero) for shift in self.shifts] for row in rows]
+        self.residues = np.array([list(map(point.residue, row)) for row in coefficients], dtype=np.int64)
         self.divergences = [int((CONSTANT, CONSTANT) in row) for row in rows]
 
+        # Most coefficients differ only by a number, so each is kept as a number times one of a short list of values.
+        values: dict[RationalFunction, int] = {}
+        self._columns = [
+            [
+                (identity, (number := c.numerator.leading_coefficient()), values.setdefault(c / number, len(values)))
+                for identity, c in enumerate(column)
+                if c
+            ]
+            for column in zip(*coefficients)
+        ]
+        self._field, self._values = field, list(values)
+        self._sums: dict[str, RationalFunction] = {}
+
         # The shifts of two powers mostly have numbers as coefficients in the identities of integration by parts.
-        columns = zip(self.shifts, zip(*self.coefficients[: len(by_parts)]))
+        columns = zip(self.shifts, zip(*coefficients[: len(by_parts)]))
         self._by_parts = len(by_parts)
         self._numbers = {
             (j, i): fmpq_mat([[c.constant_value() for c in column]]).numer_denom()[0].entries()
             for (j, i), column in columns
             if CONSTANT not in (j, i) and i != j and all(c.is_constant() for c in column)
         }
+
+    def coefficient(self, weights: Sequence[int], shifts: Iterable[int], powers: Sequence[int]) -> RationalFunction:
+        """Return the exact sum of some shifts' coefficients at a seed, in a combination of the identities."""
+        numbers: dict[int, fmpq] = {}
+        for shift in shifts:
+            for identity, number, value in self._columns[shift]:
+                if weight := weights[identity] * powers[self.shifts[shift][0]]:
+                    numbers[value] = number * weight + numbers.get(value, 0)
+        if (text := repr(numbers)) not in self._sums:
+            self._sums[text] = self._field.sum(self._values[value] * number for value, number in numbers.items())
+        return self._sums[text]
 
     def mixture(self, sector: Sector) -> list[list[int]]:
         """Return the invertible matrix whose rows combine the identities into those that suit a sector best.
@@ -61,7 +84,7 @@ class Identities:
             raises_a_line, lowers_a_line = (bool(sector >> place & 1) for place in shift)
             return 2 * (not lowers_a_line) + raises_a_line
 
-        count, total = self._by_parts, len(self.coefficients)
+        count, total = self._by_parts, len(self.residues)
         columns = [self._numbers[shift] for shift in sorted(self._numbers, key=harm, reverse=True)]
         units = [[int(i == j) for j in range(total)] for i in range(total)]
         reduced = fmpz_mat(columns + [unit[:count] for unit in units[:count]]).transpose().rref()[0]

@@ -46,7 +46,7 @@ class Family:
         self.identities = Identities(definition, self.point)
         self.nonzero = sorted(sectors.nonzero(), key=self.order.corner)
         seeds = math.comb(definition.size + 2, 2)  # those of excess up to 2
-        self.expected_rows = len(self.nonzero) * seeds * len(self.identities.coefficients)
+        self.expected_rows = len(self.nonzero) * seeds * len(self.identities.residues)
 
 
 class SectorRelations:

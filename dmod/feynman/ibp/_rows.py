@@ -56,7 +56,7 @@ class RowWriter:
         raised, lowered = np.array(identities.shifts).T
         self._diagonals = np.zeros((order.size + 1, self.count), dtype=np.int64)
         self._diagonals[raised[raised == lowered]] = residues.T[raised == lowered]
-        self._moving = np.flatnonzero(raised != lowered)
+        self._fixed, self._moving = np.flatnonzero(raised == lowered).tolist(), np.flatnonzero(raised != lowered)
         self._raised, self._lowered = (np.append(places[self._moving], CONSTANT) for places in (raised, lowered))
         residues = np.column_stack([residues[:, self._moving], np.ones(self.count, dtype=np.int64)])
         self._owners, self._shifts = np.nonzero(residues)  # for each kind of term, its identity and its shift
@@ -69,7 +69,6 @@ class RowWriter:
         self._steps = [up[j] - down[i] for down in (up, [*order.line, 0]) for j, i in pairs]
         # Keys are too long for words, so NumPy tells integrals apart by a random linear function of their powers.
         self._hashes = np.array([point.draws.getrandbits(63) for _ in range(order.size)] + [0], dtype=np.int64)
-        self._exact: dict[tuple[int, int], RationalFunction] = {}
 
     def on_the_cut(self, seeds: Seeds, numbers: Array) -> SparseRows[int]:
         """Return these relations without the integrals of lower sectors."""
@@ -96,20 +95,8 @@ class RowWriter:
 
     def _coefficient(self, kind: int, powers: list[int]) -> RationalFunction:
         """The exact coefficient of a term at a seed."""
-        shifts = self._identities.shifts
-        if self._is_diagonal[kind]:
-            places = [place for place, (j, i) in enumerate(shifts) if i == j]
-        else:
-            places = [self._moving[self._shifts[kind]]]
-        parts = [self._mixed(self._owners[kind], place) * powers[shifts[place][0]] for place in places]
-        return parts[0] if len(parts) == 1 else parts[0].field.sum(parts)
-
-    def _mixed(self, identity: int, shift: int) -> RationalFunction:
-        if (identity, shift) not in self._exact:
-            column = [row[shift] for row in self._identities.coefficients]
-            parts = (c * weight for c, weight in zip(column, self._mixture[identity]) if weight and c)
-            self._exact[identity, shift] = column[0].field.sum(parts)
-        return self._exact[identity, shift]
+        shifts = self._fixed if self._is_diagonal[kind] else [self._moving[self._shifts[kind]]]
+        return self._identities.coefficient(self._mixture[self._owners[kind]], shifts, powers)
 
     def _terms(self, seeds: Seeds, numbers: Array, removable: list[int]) -> _Terms:
         """Return the terms of these relations, without those that lose any line but a removable one."""
