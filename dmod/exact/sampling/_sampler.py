@@ -183,7 +183,7 @@ class Sampler:
         always_shared: bool = False,
     ) -> Iterator[tuple[Key, Result]]:
         """Yield (key, result) for each task. They go to the workers if that pays, the costliest first."""
-        if always_shared or (len(tasks) > 1 and sum(costs.values()) > self._least_cost * min(len(tasks), 2)):
+        if always_shared or sum(costs.values()) > 2 * self._least_cost:
             return self._workers.run(function, {key: tasks[key] for key in sorted(tasks, key=lambda k: -costs[k])})
         return ((key, function(*arguments)) for key, arguments in tasks.items())
 

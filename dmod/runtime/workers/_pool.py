@@ -7,14 +7,17 @@ import pickle
 import traceback
 from collections import deque
 from collections.abc import Callable, Generator, Hashable, Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import suppress
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from dmod.errors import DmodError
 from dmod.runtime._options import Settings, check_time, replace_settings, settings
-from dmod.runtime.workers._processes import LocalProcesses
 from dmod.runtime.workers._shared import Missing, parcel, unpack
+
+if TYPE_CHECKING:  # These take long to import, and a run without workers needs none of them.
+    from concurrent.futures import Executor, Future
+
+    from dmod.runtime.workers._processes import LocalProcesses
 
 Result = TypeVar("Result")
 Key = TypeVar("Key", bound=Hashable)
@@ -22,6 +25,7 @@ Arguments = tuple[object, ...]
 
 _POLL_SECONDS = 0.2
 _ATTEMPTS = 3
+_LARGE_BYTES = 1 << 20
 _WIDTH_OF_AN_EXECUTOR = 16  # for one that does not tell its size; the option workers can
 _TASKS_IN_FLIGHT = 2  # for each worker, so that its next one is there when it ends
 
@@ -38,7 +42,7 @@ class Workers:
         current = Settings() if local_only else settings()
         # A Dask Client's own futures are of another kind than an Executor's.
         self._client: Any = current.executor if hasattr(current.executor, "get_executor") else None
-        self._executor = self._client.get_executor() if self._client is not None else current.executor
+        self._executor = self._client.get_executor(pure=False) if self._client is not None else current.executor
         self._processes: LocalProcesses | None = None
         self._broadcasts: list[bytes] = []  # the names of the shared values that went to every worker
         self.is_remote = self._executor is not None
@@ -62,6 +66,8 @@ class Workers:
         if not self.is_remote and self.width == 1:
             yield from ((key, function(*arguments)) for key, arguments in tasks.items())
             return
+        from concurrent.futures import BrokenExecutor
+
         waiting = dict(tasks)
         for _ in range(_ATTEMPTS):
             try:
@@ -79,6 +85,8 @@ class Workers:
         self, function: Callable[..., Result], waiting: dict[Key, Arguments]
     ) -> Generator[tuple[Key, Result], None, str]:
         """Try each task once, and drop those that finish from ``waiting``. Return what became of a lost one."""
+        from concurrent.futures import FIRST_COMPLETED, wait
+
         queue, lost = deque(_Request(key, ()) for key in waiting), ""
         futures: dict[Future[bytes], tuple[_Request[Key], int]] = {}
         try:
@@ -87,7 +95,8 @@ class Workers:
                 while queue and len(futures) < _TASKS_IN_FLIGHT * self.width:
                     request = queue.popleft()
                     task = pickle.dumps((function, waiting[request.key]), pickle.HIGHEST_PROTOCOL)
-                    future = self._ready().submit(_call, task, os.urandom(16), *map(parcel, request.enclosed))
+                    task, *parcels = map(self._handed_over, (task, *map(parcel, request.enclosed)))
+                    future = self._ready().submit(_call, task, os.urandom(16), *parcels)
                     futures[future] = request, len(self._broadcasts)
                 for future in wait(futures, _POLL_SECONDS, FIRST_COMPLETED).done:
                     request, broadcasts = futures.pop(future)
@@ -107,6 +116,13 @@ class Workers:
                 future.cancel()
         return lost
 
+    def _handed_over(self, data: bytes) -> Any:
+        """Return an argument for a task. Dask wants large data to be sent ahead, and warns if they are not."""
+        if self._client is not None and len(data) > _LARGE_BYTES:
+            with suppress(OSError):
+                return self._client.scatter([data], hash=False)[0]
+        return data
+
     def _supplied(self, request: _Request[Key], name: bytes, broadcasts: int) -> _Request[Key]:
         """Return a request to repeat, whose worker lacked a shared value after this many broadcasts.
 
@@ -125,6 +141,8 @@ class Workers:
         if self._executor is not None:
             return self._executor
         if self._processes is None:
+            from dmod.runtime.workers._processes import LocalProcesses
+
             self._processes = LocalProcesses(self.width)
         return self._processes
 

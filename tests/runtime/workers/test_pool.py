@@ -97,6 +97,11 @@ def test_a_shared_value_is_not_sent_with_every_task(place, most):
     assert 1 <= value.sent <= most
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_large_task_reaches_dask_without_a_warning(client):
+    assert results(len, [bytes(12_000_000), b"small"], executor=client) == [12_000_000, 5]
+
+
 def test_the_time_limit_ends_busy_workers():
     with pytest.raises(dmod.TimeLimitError):
         results(time.sleep, [300] * 3, workers=2, time_limit=0.3)
