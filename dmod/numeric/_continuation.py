@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from flint import acb, acb_mat, arb
+from flint import acb, acb_mat, arb, fmpq
 
+from dmod.exact import ComplexNumber
 from dmod.numeric._problem import Problem
 from dmod.numeric._rounding import DIGITS_OF_A_DOUBLE
-from dmod.numeric._tuning import RANK_FOR_A_NARROW_SERIES
-from dmod.numeric.balls import Accuracy, Solutions, Stiffness, identity, refined, stiffness, with_enough_bits
-from dmod.numeric.routes import Leg, Singularity
+from dmod.numeric._tuning import RANK_FOR_A_NARROW_SERIES, WORK_TO_GAIN_DIGITS
+from dmod.numeric.balls import Accuracy, Solutions, Stiffness, identity, magnitude, refined, stiffness, with_enough_bits
+from dmod.numeric.routes import Leg, Neighbourhood, Singularity, legs
 
 _BITS_OF_SLACK = 10  # A rounded number was perhaps computed, and may be off by 2**10 units of its last place.
 _BITS_OF_A_DOUBLE = 53
@@ -78,6 +79,31 @@ def _limit(singularity: Singularity, coordinates: acb_mat, precision: int) -> ac
             "transition_matrix gives its coordinates"
         )
     return matrix
+
+
+def beyond_the_start(problem: Problem, route: Sequence[Leg]) -> Problem | None:
+    """If the path starts at a singular point and is too stiff for series, the same problem from just beyond that.
+
+    Radau's method can then take over, provided that the path meets no other singular point.
+    """
+    (leg, *others), (start, *later) = route, problem.points
+    if others or leg.target or leg.is_inverted or not (source := leg.source):
+        return None
+    if not all(a.same_as(b) or (a.is_exact and b.is_exact) for a, b in zip(start, later[0])):
+        return None
+
+    def share(accuracy: Accuracy) -> fmpq:
+        length = abs(leg.stops[1].place.ball(accuracy.precision) - source.ball(accuracy.precision))
+        return fmpq(2) ** min(magnitude(Neighbourhood(source, accuracy, length).radius / length) - 2, -1)
+
+    t = with_enough_bits(share, _ROUGH, problem.numbers())[0]
+    near = tuple(a if a.same_as(b) else a + (b - a) * t for a, b in zip(start, later[0]))
+    rest = problem._replace(points=[near, *later])
+    if stiffness_along(rest, legs(rest)).growth < WORK_TO_GAIN_DIGITS:
+        return None
+    first = problem._replace(points=[start, near])
+    ((values,), _) = in_balls(first, legs(first), None, False)
+    return rest._replace(initial=[[ComplexNumber.read(z.mid(), "a value") for z in row] for row in values.tolist()])
 
 
 def stiffness_along(problem: Problem, route: Sequence[Leg]) -> Stiffness:

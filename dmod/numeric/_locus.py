@@ -75,7 +75,8 @@ def crossings(system: PfaffianSystem, points: Sequence[Point], first: int = 1) -
             places = [fmpq(0), fmpq(1)]
         for t in places:
             found.setdefault(index, []).append(crossing := Crossing(system, factor, ends, index + first, t))
-            if any(degree > 0 and (a.is_ball or b.is_ball) for a, b, degree in zip(start, end, degrees)):
+            nearby = [ends[int(t)]] if isinstance(t, fmpq) and t.q == 1 else ends
+            if any(degree > 0 and number.is_ball for point in nearby for number, degree in zip(point, degrees)):
                 raise crossing.error()
     return {index: sorted(met, key=lambda crossing: crossing.place) for index, met in found.items()}
 
@@ -85,19 +86,19 @@ def _suspects(system: PfaffianSystem, points: Sequence[Point]) -> list[tuple[int
     count, field = len(system._matrices), system._field
     with working_precision(_BITS_OF_A_BOX):
         constants = [number.ball(_BITS_OF_A_BOX) for number in points[0][count:]]
-        balls = [[number.ball(_BITS_OF_A_BOX) for number in point[:count]] for point in points]
-        levels = [[list(map(acb.union, *pair)) for pair in zip(balls, balls[1:])]]  # the boxes round 2**k segments
-        while len(boxes := levels[-1]) > 1:
-            levels.append([list(map(acb.union, *pair)) for pair in zip(boxes[::2], [*boxes[1::2], boxes[-1]])])
+        balls = [ComplexNumber.balls((point[i] for point in points), _BITS_OF_A_BOX) for i in range(count)]
+        levels = [[list(map(acb.union, row, row[1:])) for row in balls]]  # by variable, the boxes round 2**k segments
+        while count and len(levels[-1][0]) > 1:
+            levels.append([list(map(acb.union, row[::2], [*row[1::2], row[-1]])) for row in levels[-1]])
 
         def search(level: int, index: int, factors: list[Factor]) -> Iterator[tuple[int, Factor]]:
             check_time()
-            values = dict(zip(field.names, levels[level][index] + constants))
+            values = dict(zip(field.names, [row[index] for row in levels[level]] + constants))
             factors = [f for f in factors if numeric_value(field.polynomial(f.polynomial), values=values).contains(0)]
             if not level:
                 yield from ((index, factor) for factor in factors)
             elif factors:
-                for child in range(2 * index, min(2 * index + 2, len(levels[level - 1]))):
+                for child in range(2 * index, min(2 * index + 2, len(levels[level - 1][0]))):
                     yield from search(level - 1, child, factors)
 
         return list(search(len(levels) - 1, 0, system._poles()))

@@ -82,7 +82,9 @@ class Problem(NamedTuple):
 
     def numbers(self) -> list[ComplexNumber]:
         """Every number of the input."""
-        return list({id(value): value for values in (*self.points, *self.initial) for value in values}.values())
+        count = len(self.system._matrices)
+        rows = (self.points[0], *(point[:count] for point in self.points[1:]), *self.initial)
+        return [value for values in rows for value in values]
 
     def ends(self) -> list[tuple[Point, Point]]:
         """The ends of each segment. A path of one point has one segment, of length 0."""
@@ -113,14 +115,15 @@ def read_digits(digits: UserInput) -> int:
 
 
 def _companion(operator: Operator) -> PfaffianSystem:
-    """The system of (y, y', y'', ...) for the solutions y of an operator."""
+    """The system of (y, y', y'', ...) for the solutions y of an operator. Other variables become parameters."""
     algebra, symbol = operator.algebra, operator._symbol()
-    if len(algebra._names) != 1:
+    names = [name for name in algebra._names if "d" + name in symbol.used_names()] or algebra._names
+    if len(names) != 1:
         raise InputError("the operator must have one variable; for several, use the method pfaffian of its ideal")
     if not operator:
         raise InputError("every function is a solution of the zero operator")
-    (name,) = algebra._names
-    known = Field([name, *algebra._parameter_names, *algebra._central_names], symbol.field.symbols)
+    name, symbols = names[0], (*algebra._names, *algebra._parameter_names, *algebra._central_names)
+    known = Field([name, *(other for other in symbols if other != name)], symbol.field.symbols)
     parts = powers_of(symbol.numerator, symbol.field.index["d" + name])
     *lower, leading = (symbol.field.polynomial(part).to_field(known) for part in parts)
     scale, order = -leading.inverse(), len(lower)
@@ -144,12 +147,15 @@ def _points(
     points, bits = [], [trusted_bits(settings[name], value) for name, value in fixed.items()]
     for number, point in given:
         what = f"point {number} of the path"
-        is_bare = len(variables) == 1 and not isinstance(point, Mapping | list | tuple)
+        is_bare = len(variables) == 1 and not isinstance(point, (dict, list, tuple, Mapping))
+        is_end = number in (given[0][0], given[-1][0])  # The corners in between can move a little, and nothing changes.
+        if is_bare and not is_end:
+            points.append([ComplexNumber.read(point, f"{variables[0]} in {what}")])
+            continue
         settings = {variables[0]: point} if is_bare else _mapping(system, point, what)
         values = {name: ComplexNumber.read(value, f"{name} in {what}") for name, value in settings.items()}
         if missing := [name for name in variables if name not in values]:
             raise InputError(f"{what} gives no value to {', '.join(missing)}")
-        is_end = number in (given[0][0], given[-1][0])  # The corners in between can move a little, and nothing changes.
         for name, value in values.items():
             if is_end if name in variables else name not in fixed:
                 bits.append(trusted_bits(settings[name], value))

@@ -67,7 +67,8 @@ def transition_matrix(
         for leg, following in zip(route, [*route[1:], route[-1]]):
             leg.cross(solutions)
             leg.convert(solutions, following)
-        return [_taylor_basis(problem, -1 if route[-1].target is None else 0) * solutions.matrix]
+        matrix = _taylor_basis(problem, -1 if route[-1].target is None else 0) * solutions.matrix
+        return [acb_mat(matrix.real) if problem.is_real and not (route[0].source or route[-1].target) else matrix]
 
     return _results(problem, work, digits, problem.is_real)[0]
 

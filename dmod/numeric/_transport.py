@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from dmod.connection import PfaffianSystem
 from dmod.errors import InputError, LimitError
 from dmod.exact import UserInput
-from dmod.numeric._continuation import in_balls, stiffness_along
+from dmod.numeric._continuation import beyond_the_start, in_balls, stiffness_along
 from dmod.numeric._problem import Problem, read_digits
 from dmod.numeric._rounding import digits_left, warn, warn_if_rounded
 from dmod.numeric._segment import cut_path
@@ -134,7 +134,14 @@ def _in_doubles(problem: Problem, route: list[Leg], is_traced: bool) -> NDArray[
 
 def _by_steps(problem: Problem, route: list[Leg], is_traced: bool) -> list[Estimate] | None:
     """The results of Radau's method, or None where series are needed or are better."""
-    if not problem.system.rank * problem.width or any(leg.source or leg.target or leg.is_inverted for leg in route):
+    if not problem.system.rank * problem.width:
+        return None
+    if rest := beyond_the_start(problem, route):
+        if (found := _by_steps(rest, legs(rest), is_traced)) and is_traced:
+            initial = np.array([list(map(complex, row)) for row in problem.initial])
+            found[0] = found[0]._replace(values=initial.real if problem.is_real else initial)
+        return found
+    if any(leg.source or leg.target or leg.is_inverted for leg in route):
         return None
     stiffness = cache(lambda: stiffness_along(problem, route))
 

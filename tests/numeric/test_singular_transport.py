@@ -114,6 +114,13 @@ def test_traces_of_matrices_of_stiff_systems_and_in_several_variables():
     np.testing.assert_allclose(transport(S, path, [1], trace=True)[:, 0], expected, rtol=1e-13)
 
 
+@pytest.mark.parametrize("trace", [False, True])
+def test_a_stiff_system_from_its_singular_point(trace):
+    kummer = PfaffianSystem({"z": [[0, 1], ["1/(4*z)", "(z-3/2)/z"]]})
+    found = np.atleast_2d(transport(kummer, [0, -(10**8)], [1, "1/6"], trace=trace))[:, 0]
+    np.testing.assert_allclose(found, [1] * trace + [float(mpmath.hyp1f1(0.25, 1.5, -(10**8)))], rtol=1e-12)
+
+
 def test_one_solution_of_a_large_system():
     """Polylogarithms: F = (1, Li_1, ..., Li_11), from 0 to a point and to their limits at 1."""
     rows = [[0] * 12 for _ in range(12)]

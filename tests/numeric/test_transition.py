@@ -89,6 +89,13 @@ def test_gauss_from_0_to_infinity(side, sign):
     assert_close(transition_matrix(GAUSS, [sympy.oo, side, 0], ABC, 40) * T, [[1, 0], [0, 1]], 38)
 
 
+def test_gauss_from_1_to_infinity():
+    """A singular point next to infinity keeps its own local variable."""
+    through_0 = transition_matrix(GAUSS, [0, 1j, "oo"], ABC, 50) * transition_matrix(GAUSS, [1, 2, 1j, 0], ABC, 50)
+    assert_close(transition_matrix(GAUSS, [1, "oo"], ABC, 40), through_0)
+    assert_close(transition_matrix(GAUSS, ["oo", 1], ABC, 40), through_0.inv())
+
+
 def local_values(system, at, point):
     """The exact series of another part of dmod, summed so near its point that 12 terms give 30 digits."""
     return [[ball(entry.subs(Z, point)) + acb(arb(0, 1e-28), arb(0, 1e-28)) for entry in row]
@@ -117,6 +124,7 @@ def test_the_basis_of_an_operator():
     log = acb(-2).log()
     expected = [[log**2 / 2, log, 1], [-log / 2, -0.5, 0], [(1 - log) / 8, -0.125, 0]]
     assert_close(transition_matrix(W("(z*dz)^3"), [0, -2], digits=40), expected)
+    assert transition_matrix(dmod.WeylAlgebra("x y")("y*dy - x"), [1, 2], {"x": 3})[0, 0] == 8
     rising = transition_matrix(W("(z*dz)^2 + 1"), [0, 2])  # z**-i comes before z**i.
     np.testing.assert_allclose(rising[0], [2**-1j, 2**1j])
 
@@ -165,10 +173,11 @@ def test_several_variables():
     assert_close(transition_matrix(S, path, {"a": "1/3", "b": "1/5"}, 40), [[expected]])
 
 
-def test_a_ball_as_a_parameter():
+def test_a_ball_among_the_input():
     T = transition_matrix(GAUSS, [0, 1], ABC | {"a": arb(fmpq(1, 3), 1e-20)}, 40)
     assert T.contains(transition_matrix(GAUSS, [0, 1], ABC | {"a": Fraction(1, 3) + Fraction(1, 10**21)}, 40))
     assert T[0, 0].rad() < 1e-12
+    assert transition_matrix(GAUSS, [0, arb(0.5, 1e-9)], ABC, 9).contains(transition_matrix(GAUSS, [0, 0.5], ABC, 30))
 
 
 @pytest.mark.parametrize("equation", [GAUSS, SYSTEM])
@@ -200,7 +209,7 @@ def test_terms_may_be_summed_in_several_parts(monkeypatch):
         ((GAUSS, [0, 1]), dmod.InputError, "no value is given to a, b, c"),
         ((GAUSS, [0, 1], ABC | {"c": arb(1, 1e-9)}, 9), dmod.SingularPointError, "differ by an integer"),
         ((W(0), [0, 1]), dmod.InputError, "zero operator"),
-        ((dmod.WeylAlgebra("x y")("dx"), [0, 1]), dmod.InputError, "one variable"),
+        ((dmod.WeylAlgebra("x y")("dx - dy"), [0, 1]), dmod.InputError, "one variable"),
         (("dz - 1", [0, 1]), dmod.InputError, "PfaffianSystem or an Operator"),
         ((W("dz - 1000"), [0, 1]), dmod.LimitError, "too large for a double"),
     ],

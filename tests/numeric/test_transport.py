@@ -119,6 +119,8 @@ def test_stiff_systems(rate, tolerance):
     k = rate**2  # The first entry is drawn to sin z at this rate.
     driven = PfaffianSystem({"z": [[-k, k, 1], [0, 0, 1], [0, -1, 0]]})
     np.testing.assert_allclose(transport(driven, [0, 10], [5, 0, 1])[0], math.sin(10), rtol=1e-13)
+    scaled = transport(driven.gauge(sympy.diag(10**40, 1, "1/10**40")), [0, 10], [5e40, 0, 1e-40])
+    np.testing.assert_allclose(scaled[0], 1e40 * math.sin(10), rtol=1e-13)
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import cmath
 import numbers
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -48,7 +48,8 @@ class ComplexNumber:
     def read(cls, value: Any, what: str) -> ComplexNumber:
         """A float means its shortest decimal, and a number of mpmath its binary value. Errors call it ``what``."""
         if isinstance(value, float | complex) and cmath.isfinite(value):  # A trace has thousands of these.
-            return cls(*(decimal_value(repr(float(part))) for part in (value.real, value.imag)))
+            real = decimal_value(repr(float(value.real)))
+            return cls(real, decimal_value(repr(float(value.imag)))) if value.imag else cls(real)
         if isinstance(value, Fraction):
             return cls(fmpq(value.numerator, value.denominator))
         if isinstance(value, arb | acb):
@@ -104,6 +105,12 @@ class ComplexNumber:
             return self.source if self.is_ball else enclosure(self.source, bits, "a value")
         with working_precision(bits):
             return acb(arb(self.real), arb(self.imag))
+
+    @staticmethod
+    def balls(numbers: Iterable[ComplexNumber], bits: int) -> list[acb]:
+        """The ``ball`` of each. For thousands of numbers, it pays to set the precision only once."""
+        with working_precision(bits):
+            return [acb(z.real, z.imag) if z.source is None else z.ball(bits) for z in numbers]
 
     def __add__(self, other: ComplexNumber | fmpq | int) -> ComplexNumber:
         if isinstance(other, ComplexNumber):

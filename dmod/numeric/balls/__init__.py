@@ -8,7 +8,7 @@ precision until the result has its digits.
 from dmod.numeric.balls._bounds import Bound, Majorant
 from dmod.numeric.balls._discs import RIM, Corner, cover, detour, distance_to_zeros, leaving_point, shortened
 from dmod.numeric.balls._expansion import Equation
-from dmod.numeric.balls._matrices import diagonal, identity, inverse
+from dmod.numeric.balls._matrices import diagonal, identity, inverse, magnitude
 from dmod.numeric.balls._recurrences import Exponent
 from dmod.numeric.balls._refinement import (
     BITS_THAT_PROVE_A_ZERO,
@@ -47,6 +47,7 @@ __all__ = [
     "identity",
     "inverse",
     "leaving_point",
+    "magnitude",
     "refined",
     "shortened",
     "solutions",

@@ -34,10 +34,6 @@ def radii(matrix: acb_mat) -> arb_mat:
     return arb_mat(matrix.nrows(), matrix.ncols(), [entry.rad() for entry in matrix.entries()])
 
 
-def widened(matrix: acb_mat, error: arb_mat) -> acb_mat:
-    return matrix + acb_mat(error) * acb(arb(0, 1), arb(0, 1))
-
-
 def norm(value: acb_poly | acb_mat | arb_mat) -> arb:
     """An upper bound of the sum of the moduli of the coefficients, or of the entries."""
     numbers = value.coeffs() if isinstance(value, acb_poly) else value.entries()

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 from flint import acb_mat, arb
 
-from dmod.errors import LimitError, SingularPointError
+from dmod.errors import InputError, LimitError, SingularPointError
 from dmod.exact import ComplexNumber
 from dmod.numeric._tuning import BITS_PER_GROWTH, GUARD_BITS, LEAST_GROWTH_OF_A_SERIES
 from dmod.runtime import working_precision
@@ -17,6 +17,7 @@ MAX_EXTRA_BITS = 100_000
 BITS_THAT_PROVE_A_ZERO = 1000  # An irrational point that is this close to a pole is taken to lie on it.
 
 _LEAST_SPARE_BITS = 128
+_TOO_WIDE = "the balls among the points and parameters are too wide to bound the result; give narrower ones"
 
 Result = TypeVar("Result")
 
@@ -58,12 +59,14 @@ def with_enough_bits(
             with working_precision(accuracy.precision):
                 return work(accuracy), accuracy
         except TooFewBits as lack:
-            is_exact = all(number.is_exact for number in inputs)
-            if isinstance(lack, TooClose) and accuracy.spare > BITS_THAT_PROVE_A_ZERO and not is_exact:
-                raise SingularPointError(
-                    "the path meets the singular locus: a denominator cannot be told from zero on it; "
-                    "move the path away, or give narrower balls"
-                ) from None
+            if accuracy.spare > BITS_THAT_PROVE_A_ZERO and not lack.spare:
+                if isinstance(lack, TooClose) and not all(number.is_exact for number in inputs):
+                    raise SingularPointError(
+                        "the path meets the singular locus: a denominator cannot be told from zero on it; "
+                        "move the path away, or give narrower balls"
+                    ) from None
+                if any(number.is_ball for number in inputs):
+                    raise InputError(_TOO_WIDE) from None
             accuracy = accuracy._replace(spare=max(3 * accuracy.spare, lack.spare))
     raise LimitError("the path passes too close to the singular locus; move it further away")
 
@@ -86,6 +89,8 @@ def refined(
             radius = sum((entry.rad() for matrix in matrices for entry in matrix.entries()), arb(0))
             if has_balls and last_radius is not None and radius.is_finite() and not 2 * radius < last_radius:
                 return matrices
+            if has_balls and not radius.is_finite() and accuracy.bits > wanted + BITS_THAT_PROVE_A_ZERO:
+                raise InputError(_TOO_WIDE)
         accuracy = accuracy._replace(bits=accuracy.bits + GUARD_BITS + min(missing, accuracy.bits))
         last_radius = radius if radius.is_finite() else None
     raise LimitError(f"the solution is too sensitive on this path: {MAX_EXTRA_BITS} extra bits do not determine it")

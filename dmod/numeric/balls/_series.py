@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from operator import add
 
 from flint import acb, acb_mat, acb_poly, arb, arb_mat
 
@@ -15,7 +16,7 @@ from dmod.errors import LimitError
 from dmod.numeric._tuning import BITS_HELD_OF_A_SERIES, TERMS_BETWEEN_TESTS
 from dmod.numeric.balls._bounds import Bound
 from dmod.numeric.balls._expansion import Expansion
-from dmod.numeric.balls._matrices import magnitude, norm, radii, widened
+from dmod.numeric.balls._matrices import magnitude, norm, radii
 from dmod.numeric.balls._recurrences import Exponent
 from dmod.runtime import check_time, working_precision
 
@@ -50,7 +51,8 @@ class Series:
         self._height, self._width = head[0].nrows(), head[0].ncols()
         self._recurrence = expansion.recurrence(exponent, self._width)
         self._points = list(map(expansion.local, points))
-        self._sums = [acb_mat(expansion.rank, self._width) for _ in points]
+        self._sums: list[acb_mat] = []
+        self._precision = _LEAST_PRECISION  # of the sums
         self._count = self._summed = 0  # the number of terms, and of those that are in the sums
         self._entries: list[acb] = []  # of the terms that are not yet in the sums
         self._latest: list[acb] = []  # of the terms in the recurrence's window
@@ -77,7 +79,7 @@ class Series:
         recurrence, order = self._recurrence, self._expansion.derivatives
         bits += (order - 1) * bits.bit_length()  # The derivatives weigh term n with n**k.
         guard += 24 + recurrence.length // 2 + (order - 1) * (recurrence.length + order).bit_length()
-        self._latest = self._entries
+        self._latest, self._precision = self._entries, bits + guard
         while (needed := self._needed_bits(bits)) > 0:
             check_time()
             if needed - bits > ceiling:
@@ -102,9 +104,9 @@ class Series:
 
     def values(self, error: arb_mat) -> list[acb_mat]:
         self._add_to_sums()
-        expansion = self._expansion
+        expansion, blur = self._expansion, acb_mat(error) * acb(arb(0, 1), arb(0, 1))
         return [
-            expansion.unscaled(widened(expansion.values(sums, u, self._exponent), error))
+            expansion.unscaled(expansion.values(sums, u, self._exponent) + blur)
             for sums, u in zip(self._sums, self._points)
         ]
 
@@ -139,11 +141,13 @@ class Series:
         layers = [[acb_poly(self._entries[place::size]) for place in range(size)]]
         for k in range(self._expansion.derivatives - 1):
             layers.append([p * (m - k) + p.derivative().left_shift(1) if m else p.derivative() for p in layers[-1]])
-        for i, u in enumerate(self._points):
-            check_time()
-            if m:
-                values = [p(u) * u ** (m - k) for k, layer in enumerate(layers) for p in layer]
-            else:
-                values = [p(u) for layer in layers for p in layer]
-            self._sums[i] += acb_mat(self._expansion.rank, self._width, values)
+        rows = []
+        with working_precision(self._precision):
+            for k, layer in enumerate(layers):
+                for p in layer:
+                    check_time()
+                    values = map(p, self._points)
+                    rows.append([y * u ** (m - k) for y, u in zip(values, self._points)] if m else list(values))
+        parts = (acb_mat(self._expansion.rank, self._width, values) for values in zip(*rows))
+        self._sums = list(map(add, self._sums, parts)) if m else list(parts)
         self._entries, self._summed = [], self._count

@@ -60,8 +60,10 @@ class Solutions:
         self.matrix, self.accuracy, self._mixing, self._is_narrow = matrix, accuracy, mixing, is_narrow
         self.inverse: acb_mat | None = None
         self.stops: dict[int, acb_mat] = {}
+        self._pending: list[_Stretch] = []  # the latest steps, which ``matrix`` does not yet include
 
     def mixed(self) -> acb_mat:
+        self._catch_up()
         return self.matrix if self._mixing is None else self.matrix * self._mixing
 
     def record(self, label: int | None) -> None:
@@ -80,6 +82,7 @@ class Solutions:
         with Progress("transport", len(discs), "disc") as progress:
             for done, disc in enumerate(discs):
                 self._cross(equation, disc, progress, 1.0, len(discs) - done if self._is_narrow else 0)
+        self._catch_up()
 
     def _cross(self, equation: Equation, disc: Disc, progress: Progress, share: float, narrow_steps: int = 0) -> None:
         """Cross a disc, which counts for ``share`` of the progress. If solutions grow too fast on it, cut it up."""
@@ -92,7 +95,7 @@ class Solutions:
         if step.bound.growth <= self.accuracy.allowed_growth:
             if narrow_steps:
                 lost = math.ceil(1.5 * step.bound.growth * (narrow_steps - 1))
-                self.matrix, *values = step.solutions(self.matrix, [ends[1], *stops.values()], lost)
+                self.matrix, *values = step.solutions(self.mixed(), [ends[1], *stops.values()], lost)
                 self.stops.update(zip(stops, values))
             else:
                 self._by_basis(step, ends, stops)
@@ -107,12 +110,12 @@ class Solutions:
         progress.advance(share)
 
     def _by_basis(self, step: _Step, ends: list[acb], stops: dict[int, acb]) -> None:
-        basis, solutions = identity(self.matrix.nrows()), self.mixed()
+        basis = identity(self.matrix.nrows())
         if len(stops) < STOPS_WORTH_A_SECOND_SERIES:
             self._advance(step.solutions(basis, [*ends, *stops.values()]), list(stops))
         else:
             matrices = step.solutions(basis, ends)
-            self.stops.update(zip(stops, step.solutions(inverse(matrices[0]) * solutions, list(stops.values()))))
+            self.stops.update(zip(stops, step.solutions(inverse(matrices[0]) * self.mixed(), list(stops.values()))))
             self._advance(matrices, [])
 
     def _advance(self, matrices: list[acb_mat], labels: list[int]) -> None:
@@ -120,9 +123,27 @@ class Solutions:
         back = inverse(matrices[0])
         for label, matrix in zip(labels, matrices[2:]):
             self.stops[label] = matrix * back * self.mixed()
-        self.matrix = matrices[1] * back * self.matrix
-        if self.inverse is not None:
-            self.inverse *= matrices[0] * inverse(matrices[1])
+        stretch = _Stretch(1, matrices[1] * back, 1 if self.inverse is None else matrices[0] * inverse(matrices[1]))
+        # Each product widens balls by a factor. Joining stretches of equal length leaves few factors in any chain.
+        while self._pending and self._pending[-1].steps == stretch.steps:
+            steps, forward, backward = self._pending.pop()
+            stretch = _Stretch(2 * steps, stretch.forward * forward, backward * stretch.backward)
+        self._pending.append(stretch)
+
+    def _catch_up(self) -> None:
+        for _, forward, backward in self._pending:
+            self.matrix = forward * self.matrix
+            if self.inverse is not None:
+                self.inverse *= backward
+        self._pending.clear()
+
+
+class _Stretch(NamedTuple):
+    """The transition matrix of some steps; and its inverse, or 1 if that is not needed."""
+
+    steps: int
+    forward: acb_mat
+    backward: acb_mat | int
 
 
 class _Step:

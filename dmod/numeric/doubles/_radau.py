@@ -74,12 +74,15 @@ def _solver(hP: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
         return np.eye(STAGES * rank) - np.einsum("ij,jab->iajb", A, hP).reshape(STAGES * rank, -1)
 
     def by_factoring(b: np.ndarray) -> np.ndarray:
+        """The components are balanced first. If their scales differ widely, pivots by size lose the small ones."""
         from scipy.linalg import get_lapack_funcs
 
-        getrf, getrs = get_lapack_funcs(("getrf", "getrs"), dtype=dtype)
+        gebal, getrf, getrs = get_lapack_funcs(("gebal", "getrf", "getrs"), dtype=dtype)
         if not factors:
-            factors.extend(getrf(matrix(), overwrite_a=True)[:2])
-        return getrs(*factors, b.astype(dtype).reshape(STAGES * rank, -1))[0].reshape(b.shape)
+            scales = np.tile(gebal(abs(hP).max(axis=0) + np.eye(rank), scale=True)[3], STAGES)[:, None]
+            factors.extend([*getrf(matrix() / scales * scales.T, overwrite_a=True)[:2], scales])
+        *lu, scales = factors
+        return (getrs(*lu, b.astype(dtype).reshape(STAGES * rank, -1) / scales)[0] * scales).reshape(b.shape)
 
     def by_iterating(b: np.ndarray) -> np.ndarray:
         """The Neumann series converges unless the step is stiff, and is far cheaper for a large system."""

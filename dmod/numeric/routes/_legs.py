@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
 from flint import acb, acb_mat, fmpq
 
-from dmod.connection import PfaffianSystem
 from dmod.errors import InputError, SingularPointError
 from dmod.exact import ComplexNumber, Factor
 from dmod.numeric._locus import Crossing, crossings, deciding_bits
@@ -22,6 +21,7 @@ from dmod.numeric.routes._singularity import Pole, Singularity
 from dmod.runtime import working_precision
 
 _ZERO = ComplexNumber(fmpq(0))
+_STEP_OUTWARD = fmpq(257, 128)  # a multiple of a singular point that is unlikely to be another
 
 
 class Stop(NamedTuple):
@@ -47,9 +47,13 @@ class Leg(NamedTuple):
         return place if isinstance(place := self.stops[-1].place, Singularity) else None
 
     def corners(self, precision: int, is_traced: bool = False) -> list[Corner]:
-        corners = [Corner(place.ball(precision), label if is_traced else None) for place, label in self.stops]
-        for k in reversed(range(1, len(corners) - 1)):
-            if isinstance(self.stops[k].place, Singularity):
+        poles = {k: place for k, (place, _) in enumerate(self.stops) if isinstance(place, Singularity)}
+        balls = ComplexNumber.balls((z if isinstance(z, ComplexNumber) else _ZERO for z, _ in self.stops), precision)
+        for k, singularity in poles.items():
+            balls[k] = singularity.ball(precision)
+        corners = [Corner(ball, label if is_traced else None) for ball, (_, label) in zip(balls, self.stops)]
+        for k in reversed(poles):
+            if 0 < k < len(corners) - 1:
                 before, pole, after = (corner.point for corner in corners[k - 1 : k + 2])
                 corners[k : k + 1] = detour(self.equation(precision).factors, before, pole, after)
         return corners
@@ -100,13 +104,21 @@ def legs(problem: Problem, visits: bool = True) -> list[Leg]:
         SingularPointError: An end is irregular, or a singular point on the way is not apparent.
     """
     first = int(problem.from_infinity)
+    labels: list[int | None] = list(range(first, first + len(problem.points)))
     met = crossings(problem.system, problem.points, first + 1)
-    found = [leg for run in _runs(problem) for leg in _legs_of_a_run(problem, run, met)]
+    if met and len(labels) == 1 and problem.from_infinity != problem.to_infinity:
+        # The ray has another variable, so it must start a little further out than a singular point.
+        (z, *parameters), order = problem.points[0], -1 if first else 1
+        points = [problem.points[0], (_transformed(z, _STEP_OUTWARD, 1), *parameters)][::order]
+        problem, labels = problem._replace(points=points), [first, None][::order]
+        met = crossings(problem.system, points)
+    found = [leg for run in _runs(problem) for leg in _legs_of_a_run(problem, run, met, labels)]
     if problem.from_infinity:
-        found = [Leg(leg.equation, leg.stops[::-1], True) for leg in _ray(problem, 0)[::-1]] + found
+        ray = _ray(problem, problem.points[0], 1, [labels[0], 0])
+        found = [leg._replace(stops=leg.stops[::-1]) for leg in ray[::-1]] + found
     if problem.to_infinity:
-        found += _ray(problem, -1)
-    found = [leg for leg in found if len(leg.stops) > 1] or found[:1]
+        last = first + sum(label is not None for label in labels)
+        found += _ray(problem, problem.points[-1], last, [labels[-1], last])
     for leg, following in pairwise(found):
         if singularity := leg.target or following.source:
             _require_apparent(singularity, leg.target is following.source)
@@ -158,57 +170,57 @@ def _is_repeated(a: Point, b: Point) -> bool:
 
 def _are_collinear(a: Point, b: Point, c: Point) -> bool:
     moving = [i for i in range(len(a)) if not (a[i].same_as(b[i]) and a[i].same_as(c[i]))]
-    if len(moving) == 1:
-        return True
     if not all(point[i].is_exact for point in (a, b, c) for i in moving):
         return False
     j = next(i for i in moving if a[i] != b[i])
     return all((b[i] - a[i]) * (c[j] - a[j]) == (c[i] - a[i]) * (b[j] - a[j]) for i in moving)
 
 
-def _legs_of_a_run(problem: Problem, run: range, met: dict[int, list[Crossing]]) -> list[Leg]:
-    system, points, first = problem.system, problem.points, int(problem.from_infinity)
+def _legs_of_a_run(problem: Problem, run: range, met: dict[int, list[Crossing]], labels: list[int | None]) -> list[Leg]:
+    system, points = problem.system, problem.points
     start, count = points[run[0]], len(system._matrices)
     end = next((points[k] for k in run if not _is_repeated(points[k][:count], start[:count])), start)
-    moving = [i for i in range(count) if not start[i].same_as(end[i])]
-    if count == 1 or len(moving) == 1 or any(k in met for k in run[:-1]):
-        i = moving[0] if moving else 0
-        stops = [Stop(points[k][i], k + first) for k in run]
-        line = Line.through(system, start, end, problem.is_scalar)
-        return _split(line, stops, [met.get(k, []) for k in run[:-1] or run])
-    # Restricting a system in several variables is far quicker in balls. The variable is then t, as in Segment.
-    step = (end[moving[0]] - start[moving[0]]).inverse() if moving else _ZERO
-    places = [(points[k][moving[0]] - start[moving[0]]) * step if moving else _ZERO for k in run]
-    return [Leg(partial(_restricted, system, start, end), [Stop(t, k + first) for t, k in zip(places, run)])]
+    i = next((i for i in range(count) if not start[i].same_as(end[i])), 0)
+    line = cache(lambda: Line.through(system, start, end, problem.is_scalar))  # Radau's method needs none.
+    if any(k in met for k in run[:-1] or run):
+        return _split(line(), [Stop(points[k][i], labels[k]) for k in run], [met.get(k, []) for k in run[:-1] or run])
+    if count == 1:
+        return [Leg(lambda precision: line().equation(precision), [Stop(points[k][0], labels[k]) for k in run])]
+
+    def place(z: ComplexNumber) -> ComplexNumber:
+        """The t of a Segment, which restricts a system in several variables far more quickly than a Line."""
+        if z.same_as(start[i]) or z.same_as(end[i]):
+            return _ZERO + int(not z.same_as(start[i]))
+        return (z - start[i]) * (end[i] - start[i]).inverse()
+
+    stops = [Stop(place(points[k][i]) if count else _ZERO, labels[k]) for k in run]
+    return [Leg(lambda precision: Segment(system, start, end, precision).equation(), stops)]
 
 
-def _restricted(system: PfaffianSystem, start: Point, end: Point, precision: int) -> Equation:
-    return Segment(system, start, end, precision).equation()
-
-
-def _ray(problem: Problem, index: int) -> list[Leg]:
-    """The legs from the first or the last finite point to infinity. They are straight in w = 1/z."""
-    z, *parameters = problem.points[index]
+def _ray(problem: Problem, point: Point, number: int, labels: list[int | None]) -> list[Leg]:
+    """The legs of segment ``number``, from a finite point to infinity. They are straight in w = 1/z."""
+    z, *parameters = point
     if not z:
         raise InputError("the path runs between 0 and infinity; put a finite point between them, to give its direction")
-    system, label = inverted(problem.system, problem.is_scalar), len(problem.points) + problem.from_infinity
-    ends = [(_reciprocal(z), *parameters), (_ZERO, *parameters)]
-    stops = [Stop(ends[0][0], label - 1 if index else 1), Stop(_ZERO, label if index else 0)]
+    system = inverted(problem.system, problem.is_scalar)
+    start, end = (_transformed(z, fmpq(1), -1), *parameters), (_ZERO, *parameters)
     w, name = system._field.names[0], problem.system._field.names[0]
     prefix = f"on the ray from the finite point {z} to infinity, with {w} = 1/{name}, "
     try:
-        met = crossings(system, ends, label if index else 0).get(0, [])
+        met = crossings(system, [start, end], number).get(0, [])
     except SingularPointError as error:
         raise type(error)(prefix + str(error)) from None
-    line = Line.through(system, ends[0], ends[1], problem.is_scalar)
-    return [leg._replace(is_inverted=True) for leg in _split(line, stops, [met], prefix)]
+    line = Line.through(system, start, end, problem.is_scalar)
+    found = _split(line, [Stop(start[0], labels[0]), Stop(_ZERO, labels[1])], [met], prefix)
+    return [leg._replace(is_inverted=True) for leg in found]
 
 
-def _reciprocal(z: ComplexNumber) -> ComplexNumber:
+def _transformed(z: ComplexNumber, factor: fmpq, power: int) -> ComplexNumber:
+    """The number factor * z**power, for a power of 1 or -1. It is as exact as z."""
     if z.source is None:
-        return z.inverse()
+        return (z if power == 1 else z.inverse()) * factor
     with working_precision(deciding_bits((z,))):
-        return ComplexNumber.read(1 / z.source, "the inverse of a point")
+        return ComplexNumber.read(z.source**power * int(factor.p) / int(factor.q), "a point")
 
 
 def _split(line: Line, stops: list[Stop], met: Sequence[list[Crossing]], prefix: str = "") -> list[Leg]:
@@ -217,7 +229,7 @@ def _split(line: Line, stops: list[Stop], met: Sequence[list[Crossing]], prefix:
     numbers = [place for place, _ in stops if isinstance(place, ComplexNumber)] * (2 if len(stops) == 1 else 1)
     route = [stops[0]]
     for a, b, stop, found in zip(numbers, numbers[1:], stops[1:] or stops, met):
-        if a.same_as(b) and isinstance(route[-1].place, Singularity):
+        if isinstance(route[-1].place, Singularity) and a.same_as(b):
             route.append(Stop(route[-1].place, stop.label))
             continue
         for crossing in found:
