@@ -21,7 +21,7 @@ from dmod.connection.epsilon._obstructions import (
     require_simple_pole,
 )
 from dmod.connection.epsilon._residues import Residues, conjugated
-from dmod.connection.local import Frame, Place, eigenvalues, normalise, places, powers_of
+from dmod.connection.local import Frame, Step, eigenvalues, normalise, places, powers_of
 from dmod.errors import LimitError
 from dmod.exact import Field, RationalFunction, abbreviated, common_poles, linear
 
@@ -77,10 +77,10 @@ class _WatchedFrame(Frame):
         if any(place.degree >= tuning.DEGREE_TO_SAMPLE for place in moving):
             raise _Swelling
 
-    def leading(self, place: Place) -> linear.Matrix:
+    def take(self, step: Step) -> None:
         if sum(entry.size() for row in self.matrix for entry in row) > self._most_terms:
             raise _Swelling
-        return super().leading(place)
+        super().take(step)
 
 
 def _by_local_steps(frame: Frame, eps: str) -> tuple[linear.Matrix, linear.Matrix]:
