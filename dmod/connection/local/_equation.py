@@ -14,7 +14,7 @@ Other = TypeVar("Other")
 class Equation(Generic[Coefficient]):
     """The equations q_i(t) F_i' = sum of M_ij(t) F_j. A polynomial is the list of its coefficients, constant first.
 
-    The coefficients may be rational numbers, residues modulo a prime, balls, or rational functions of other symbols.
+    The coefficients may be rational or algebraic numbers, residues modulo a prime, or functions of other symbols.
     ``M`` holds only the entries that are not zero. So (1 - t) F' = 3 F is ``Equation([[1, -1]], {(0, 0): [3]})``.
     """
 

@@ -40,13 +40,19 @@ def is_infinite(place: UserInput, field: Field) -> bool:
     return bool(getattr(place, "is_infinite", 0)) if is_sympy(place) else isinstance(place, float) and math.isinf(place)
 
 
+def minimal_polynomial(root: sympy.Expr) -> sympy.Poly:
+    import sympy
+
+    return root.poly if isinstance(root, sympy.CRootOf) else sympy.minimal_polynomial(root, sympy.Dummy(), polys=True)
+
+
 def _algebraic(field: Field, name: str, at: UserInput) -> Point:
     import sympy
 
     root = sympy.sympify(at, strict=True)
     try:
         root = root.xreplace({x: sympy.Rational(str(rational_number(x))) for x in root.atoms(sympy.Float)})
-        coefficients = sympy.minimal_polynomial(root, sympy.Dummy(), polys=True).all_coeffs()
+        coefficients = minimal_polynomial(root).all_coeffs()
     except (sympy.polys.polyerrors.BasePolynomialError, NotImplementedError, AttributeError, TypeError):
         raise InputError(
             f"the point must be a rational or algebraic number, an expression in the other symbols, or 'oo', and "

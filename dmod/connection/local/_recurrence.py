@@ -18,14 +18,14 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol, Self, TypeAlias, TypeVar
 
-from flint import acb_mat, fmpq, fmpq_mat, nmod_mat
+from flint import fmpq, fmpq_mat, nmod_mat
 
 from dmod.connection.local._equation import Equation
 from dmod.exact import Field, RationalFunction
 from dmod.runtime import check_time
 
 # A term holds one coefficient of several solutions, as columns; or of one solution, if it is symbolic.
-Term: TypeAlias = fmpq_mat | nmod_mat | acb_mat | list[RationalFunction]
+Term: TypeAlias = fmpq_mat | nmod_mat | list[RationalFunction]
 _Item = TypeVar("_Item")
 
 
@@ -55,7 +55,7 @@ class Recurrence:
         for series, entries, first in [(B, {(i, i): q for i, q in enumerate(equation.q)}, 0), (C, equation.M, 1)]:
             for place, coefficients in entries.items():
                 for j, coefficient in enumerate(coefficients, first - poles[place[0]]):
-                    if not coefficient == 0:  # noqa: SIM201 (a ball round 0 is neither == 0 nor != 0)
+                    if coefficient != 0:
                         series[j][place] = coefficient
         self.leading: tuple[Any, Any] = B[0], C[0]
         self._matrices = [(j, B.get(j), C.get(j)) for j in sorted(B.keys() | C.keys()) if j]

@@ -6,12 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from dmod.connection._fingerprint import fingerprint
-from dmod.connection.local import Equation
+from dmod.connection.local import Equation, powers_of
 from dmod.exact import (
     Factor,
     Field,
     Poles,
-    Polynomial,
     Rational,
     RationalFunction,
     Substitution,
@@ -121,7 +120,9 @@ class Connection(NamedTuple):
                 check_time()
                 missing = {factor: power - entry.poles.get(factor, 0) for factor, power in poles.items()}
                 constant = {factor: power for factor, power in entry.poles.items() if factor not in poles}
-                lists[key] = _coefficients(field, entry.numerator * field.expand(missing), constant)
+                lists[key] = [
+                    field.fraction(c, constant) for c in powers_of(entry.numerator * field.expand(missing), 0)
+                ]
             return lists[key]
 
         equation: Equation[RationalFunction] = Equation([], {})
@@ -170,13 +171,3 @@ def product(field: Field, valuations: Valuations) -> RationalFunction:
         if power > 1 and len(factor.polynomial) > 1:
             require_power(factor.polynomial, power)
     return field.fraction(field.expand(zeros), {f: -valuation for f, valuation in valuations.items() if valuation < 0})
-
-
-def _coefficients(field: Field, numerator: Polynomial, poles: Poles) -> Vector:
-    """The coefficients of the powers of the field's first name, each over the same poles."""
-    half = (int(numerator.degrees()[0]) + 1) // 2
-    if not half:
-        return [field.fraction(numerator, poles)]
-    high, low = divmod(numerator, field.context.gen(0) ** half)
-    first = _coefficients(field, low, poles)
-    return first + [field.zero] * (half - len(first)) + _coefficients(field, high, poles)

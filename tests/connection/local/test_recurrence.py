@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from flint import acb, acb_mat, fmpq, fmpq_mat, nmod, nmod_mat
+from flint import fmpq, fmpq_mat, nmod, nmod_mat
 
 from dmod.connection.local import Equation, Recurrence, SymbolicRecurrence
 from dmod.exact import Field
@@ -28,20 +28,15 @@ def coefficient(a, n):
 
 
 @pytest.mark.parametrize(
-    ("number", "matrix", "agree"),
-    [
-        (fmpq, fmpq_mat, lambda x, y: x == y),
-        (lambda x: nmod(x.p, PRIME) / int(x.q), lambda *shape: nmod_mat(*shape, PRIME), lambda x, y: x == y),
-        (acb, acb_mat, lambda x, y: x.overlaps(y) and x.rad() < 1e-13),
-    ],
-    ids=["rationals", "modular", "balls"],
+    ("number", "matrix"),
+    [(fmpq, fmpq_mat), (lambda x: nmod(x.p, PRIME) / int(x.q), lambda *shape: nmod_mat(*shape, PRIME))],
+    ids=["rationals", "modular"],
 )
-def test_numbers(number, matrix, agree):
+def test_numbers(number, matrix):
     a = fmpq(1, 3)
     terms = series(Recurrence(binomial_system(a, fmpq(1)).map(number), matrix), matrix(2, 1, [1, 0]), 8)
     for n in range(1, 8):
-        assert agree(terms[n][0, 0], number(coefficient(a, n)))
-        assert agree(terms[n][1, 0], number(coefficient(a, n - 1) / n))
+        assert terms[n].entries() == [number(coefficient(a, n)), number(coefficient(a, n - 1) / n)]
 
 
 def test_rational_functions_stop_at_their_degrees():
@@ -49,11 +44,6 @@ def test_rational_functions_stop_at_their_degrees():
     a = field.generator("a")
     terms = series(SymbolicRecurrence(binomial_system(a, field.one), field, [4, 2]), [field.one, field.zero], 5)
     assert terms[2] == [coefficient(a, 2), a / 2] and terms[4] == [coefficient(a, 4), 0]
-
-
-def test_a_ball_round_zero_is_not_dropped():
-    term = Recurrence(Equation([[acb(1)]], {(0, 0): [acb("0 +/- 1")]}), acb_mat).term(1, [acb_mat([[1]])])
-    assert term[0, 0].contains(acb(0.9))
 
 
 def test_the_products_take_any_exponent():

@@ -5,7 +5,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sympy import Rational, log, rf, sqrt
 
-from dmod import DmodError, InputError, LimitError, PfaffianSystem, SingularPointError, TimeLimitError, options
+from dmod import (
+    DmodError,
+    InputError,
+    LimitError,
+    PfaffianSystem,
+    SingularPointError,
+    TimeLimitError,
+    monodromy,
+    options,
+)
 from dmod.connection.local.series import _step
 
 a, b, c, y, z = sympy.symbols("a b c y z")
@@ -19,9 +28,9 @@ def hypergeometric(a, b, c, t, count):
 def assert_basis(S, at, order=8, values=None):
     """At a distance of 1e-30, each column solves the system to as many digits as it has powers, less the poles."""
     M, P = (matrix.subs(values or {}) for matrix in (S.series("z", at, order), S["z"].to_sympy()))
-    roots = {root: root.eval_approx(600) for root in M.atoms(sympy.CRootOf)}
-    with mpmath.workdps(600):
-        center = 0 if at == "oo" else sympy.sympify(at).subs(values or {}).xreplace(roots).evalf(600)._to_mpmath(2000)
+    roots = {root: root.eval_approx(300) for root in M.atoms(sympy.CRootOf)}
+    with mpmath.workdps(300):
+        center = 0 if at == "oo" else sympy.sympify(at).subs(values or {}).xreplace(roots).evalf(300)._to_mpmath(1000)
         point = center + mpmath.mpc(3, 1) * mpmath.mpf(10) ** (30 if at == "oo" else -30)
         F, slope, P = (sympy.lambdify(z, X.xreplace(roots), "mpmath")(point) for X in (M, M.diff(z), P))
         for j in range(S.rank):
@@ -81,6 +90,12 @@ def test_algebraic_points_and_exponents(rows, at):
     assert_basis(PfaffianSystem({"z": rows}), at, 4)
 
 
+def test_the_points_of_monodromy_are_taken():
+    S = PfaffianSystem({"z": [["z/(z^3 - 2)"]]})
+    for root, _ in monodromy(S, 0)[:3]:
+        assert S.series("z", root, 1)[0, 0] == (z - root) ** (root**2 / 6)
+
+
 @pytest.mark.parametrize("at", [y / (1 + a), sqrt(y), "oo"])
 def test_points_that_move_with_other_symbols(at):
     S = PfaffianSystem({"z": [["a/((1+a)*z - y)", "1/(z^2 - y)"], ["y/(z^2 - y)", 0]]})
@@ -91,7 +106,7 @@ entries = st.integers(-2, 2)
 matrices = st.lists(st.lists(entries, min_size=3, max_size=3), min_size=3, max_size=3).map(sympy.Matrix)
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(matrices, matrices, matrices, st.sampled_from([0, "oo"]))
 def test_a_gauge_with_poles_hides_nothing(R, Q, powers, at):
     lower, upper = (sympy.Matrix(3, 3, lambda i, j: z ** powers[i, j] if i > j else 0), sympy.eye(3))

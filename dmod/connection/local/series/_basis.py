@@ -11,6 +11,7 @@ from flint import acb, fmpq
 from dmod.connection.local._equation import Equation
 from dmod.connection.local._place import Place
 from dmod.connection.local._recurrence import Recurrence, SparseMatrix
+from dmod.connection.local._tuning import FIRST_POWERS
 from dmod.connection.local.fields import (
     Domain,
     Element,
@@ -22,7 +23,7 @@ from dmod.connection.local.fields import (
 )
 from dmod.connection.local.gauges import require_small_gap, simple_pole
 from dmod.connection.local.series._check import is_solution
-from dmod.connection.local.series._family import FIRST_POWERS, Family, Monomial, Solution
+from dmod.connection.local.series._family import Family, Monomial, Solution
 from dmod.connection.local.series._step import Block, Term
 from dmod.errors import require
 from dmod.exact import linear

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from math import factorial
 from typing import TYPE_CHECKING, NamedTuple
 
 from flint import acb, arb, fmpq, fmpz_poly
 
-from dmod.connection.local._points import Point
-from dmod.connection.local.fields import Algebraic, Element, describe_roots
+from dmod.connection.local._points import Point, minimal_polynomial
+from dmod.connection.local.fields import Algebraic, Element, describe_roots, rational_value
 from dmod.connection.local.series._basis import LocalBasis, in_order
 from dmod.connection.local.series._family import Family, Solution
 from dmod.connection.local.series._step import Term
 from dmod.errors import InputError, LimitError
-from dmod.exact import UserInput, abbreviated, integer, linear, rational_to_sympy, root_expression
+from dmod.exact import Factor, Field, UserInput, abbreviated, integer, linear, rational_to_sympy, root_expression
 from dmod.runtime import Progress, check_time, working_precision
 
 if TYPE_CHECKING:
@@ -68,7 +69,16 @@ def expression(value: Element, *roots: sympy.Expr) -> sympy.Expr:
     if isinstance(value, Algebraic):
         parts = (expression(c, *roots[:-1]) * roots[-1] ** n for n, c in enumerate(value.coefficients()) if c)
         return sympy.Add(*parts)
-    return rational_to_sympy(value) if isinstance(value, fmpq) else value.to_sympy()
+    if (number := rational_value(value)) is not None:
+        return rational_to_sympy(number)
+    unit, factors = value.field.factorise(value.numerator)  # Rising factorials are far shorter in factors.
+    factors |= {factor: -power for factor, power in value.poles.items()}
+    return sympy.Mul(rational_to_sympy(unit), *(_factor(value.field, f) ** power for f, power in factors.items()))
+
+
+@lru_cache(maxsize=1024)
+def _factor(field: Field, factor: Factor) -> sympy.Expr:
+    return field.polynomial(factor.polynomial).to_sympy()
 
 
 def _series(terms: Sequence[Term], i: int, t: sympy.Expr, column: _Column) -> sympy.Expr:
@@ -139,7 +149,7 @@ def root_expressions(f: Sequence[Element], *at: sympy.Expr) -> list[sympy.Expr]:
     own = sympy.Add(*(expression(c, *[a] * len(at)) * x**n for n, c in enumerate(f)))
     here = own.subs(a, at[0]) if at else own
     if here.free_symbols == {x}:
-        norm = sympy.resultant(sympy.minimal_polynomial(at[0], a), own, a) if own.has(a) else own
+        norm = sympy.resultant(minimal_polynomial(at[0]).as_expr(a), own, a) if own.has(a) else own
         whole = sympy.Poly(norm, x).sqf_part().clear_denoms()[1].primitive()[1]  # It is irreducible.
         with working_precision(4 * _DIGITS):
             minimal = fmpz_poly([int(c) for c in reversed(whole.all_coeffs())])

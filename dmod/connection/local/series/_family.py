@@ -11,12 +11,12 @@ from flint import acb, acb_poly, arb, fmpq_poly
 from dmod.connection.local._equation import Equation
 from dmod.connection.local._place import Place
 from dmod.connection.local._recurrence import Recurrence, SparseMatrix
+from dmod.connection.local._tuning import FIRST_POWERS
 from dmod.connection.local.fields import Domain, Element, Extension, embedded, inverse, numeric_value, rational_value
 from dmod.connection.local.series._step import Block, Step, Term, combination, trimmed
 from dmod.exact import linear
 from dmod.runtime import Progress
 
-FIRST_POWERS = 4
 Monomial = tuple[int, int, int]  # (n, k, i) stands for t**(rho + n) * log(t)**k / k! in entry i
 
 
@@ -71,7 +71,7 @@ class Family:
 
     def _step(self, n: int) -> Step:
         if n not in self._steps:
-            count = FIRST_POWERS  # At an algebraic point, the coefficients of the equation are costly.
+            count = FIRST_POWERS
             while count < n + 2:
                 count *= 2
             if count not in self._recurrences:
