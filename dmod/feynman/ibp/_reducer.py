@@ -7,22 +7,18 @@ from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from flint import nmod_mat
-
 from dmod.connection import IntegralSum
 from dmod.errors import NotABasisError, SingularMatrixError, SingularPointError, UnluckyError, require
 from dmod.exact import (
     ComplexNumber,
     Field,
     RationalFunction,
-    RationalMatrix,
     Substitution,
     abbreviated,
-    evaluate,
     linear,
 )
 from dmod.exact.linear import Matrix
-from dmod.exact.modular import RandomPoint, Row
+from dmod.exact.modular import Row
 from dmod.feynman.definition import Definition, Integral, Sum, sector_of
 from dmod.feynman.ibp._descent import Descent
 from dmod.feynman.ibp._hidden import HiddenRelations
@@ -78,7 +74,12 @@ class Reducer:
             SingularPointError: The matrix, in lowest terms, has a pole at the fixed values.
         """
         plan = self.plan(targets, basis, names)
-        return plan.symbolic() if fixed is None else _specialised(plan, fixed)
+        if fixed is None:
+            return plan.symbolic()
+        try:
+            return plan.specialised(fixed)
+        except (SingularPointError, UnluckyError):  # A pivot vanishes there, which need not mean a pole.
+            return [list(map(fixed, row)) for row in plan.symbolic()]
 
     def reduce_at(
         self,
@@ -143,22 +144,6 @@ class Reducer:
             f"the integrals of the basis have rank {len(basis) - dimension}, and the family has {count} masters: "
             f"{relation} = 0; replace one of these, or take masters()"
         )
-
-
-def _specialised(plan: Plan, fixed: Substitution) -> Matrix:
-    """Put the values in before the replay. If no pivot then vanishes, the result is the image of the generic one."""
-    point, (height, width) = (
-        RandomPoint(fixed.target, f"fixed {plan.point.prime}"),
-        (plan.expected.nrows(), plan.expected.ncols()),
-    )
-    try:
-        program = plan.program.with_inputs(fixed.target, fixed)
-        expected = nmod_mat(height, width, program.modulo(point.point, point.prime), point.prime)
-    except (SingularPointError, UnluckyError):
-        return [list(map(fixed, row)) for row in plan.symbolic()]
-    rows = plan.rows(evaluate(program))
-    require(point.value(RationalMatrix._of(fixed.target, rows, width)) == expected, "modular")
-    return rows
 
 
 def _term(weight: RationalFunction, name: str, vector: Sum) -> str:

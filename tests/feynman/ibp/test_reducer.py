@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 import dmod
 from dmod import IntegralFamily
-from dmod.feynman.ibp import _reducer
 from dmod.feynman.ibp._descent import Descent
 from dmod.feynman.ibp._keys import Keys
+from dmod.reduction import _plan
 from tests.feynman.ibp.cases import CASES, family_of, fractions
 
 D = Fraction(37, 11)
@@ -76,8 +76,8 @@ def test_a_special_dimension_gives_the_limit_or_an_error(d, integral):
 
 
 def test_a_wrong_result_at_a_fixed_dimension_is_withheld(monkeypatch):
-    right = _reducer.evaluate
-    monkeypatch.setattr(_reducer, "evaluate", lambda program: [2 * entry for entry in right(program)])
+    right = _plan.evaluate
+    monkeypatch.setattr(_plan, "evaluate", lambda program: [2 * entry for entry in right(program)])
     with pytest.raises(dmod.DmodError, match="modular check"):
         KITE.subs({"d": "37/11"}).reduce([(1, 1, 1, 1, 1)])
 
