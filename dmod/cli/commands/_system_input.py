@@ -6,7 +6,7 @@ import argparse
 import itertools
 import os
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from dmod.cli._output import print_notes
 from dmod.cli.commands._family_input import is_family, read_family
@@ -76,7 +76,7 @@ def _read_file(path: str) -> object:
 
 
 def _matrices(path: str, value: object) -> list[RationalMatrix]:
-    matrices = value if isinstance(value, list) else [value]
+    matrices: list[Any] = value if isinstance(value, list) else [value]
     if not matrices or not all(isinstance(matrix, RationalMatrix) for matrix in matrices):
         raise InputError(path + " must hold a matrix such as {{eps/x, 0}, {1, 0}}, or a list of one for each variable")
     for height, width in (matrix.shape for matrix in matrices):
