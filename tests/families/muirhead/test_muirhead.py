@@ -97,7 +97,7 @@ def test_diagonal_equations_kill_the_zonal_series(blocks):
     assert S.rank == prod(size + 1 for size in blocks) and S.is_integrable()
     repeated = [value for value, size in zip(y, blocks) for _ in range(size)]
     series = sympy.Poly(W.series(order).xreplace(dict(zip(variables(m), repeated))), *y)
-    P = S.operator("y1")._cleared()
+    P = S.operator("y1").cleared()
 
     def residual(polynomial):
         return lowest_degree(P.apply(polynomial.as_expr()), y)
