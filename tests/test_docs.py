@@ -128,7 +128,6 @@ LIMITS = {
     "Generators of the restricted module": "holonomic.MAX_GENERATORS",
     "Degree of a numerator": "connection.MAX_DEGREE",
     "Digits": "numeric.MAX_DIGITS",
-    "Variables of a period": "euler.MAX_VARIABLES",
     "Total count": "stats/tables.MAX_TOTAL",
     "Rank for contiguity": "stats/tables.MAX_RANK",
     "Distinct eigenvalues": "stats.MAX_DISTINCT",

@@ -5,6 +5,19 @@ the exponential decays, ``_continuation`` makes each integral converge by integr
 integrates it by sector decomposition.
 """
 
-from dmod.euler.periods._orthant import Integral, periods, require_few_variables
+from dmod.euler.periods._continuation import NumericIntegrand
+from dmod.euler.periods._contour import Integral, LabelledForm, Orthant, Piece, contour
+from dmod.euler.periods._values import MAX_QUADRATURE_VARIABLES, by_quadrature
 
-__all__ = ["Integral", "periods", "require_few_variables"]
+__all__ = [
+    "MAX_QUADRATURE_VARIABLES",
+    "Integral",
+    "LabelledForm",
+    "NumericIntegrand",
+    "Orthant",
+    "Piece",
+    "by_quadrature",
+    "contour",
+]
+
+require_few_variables = int  # until EulerIntegral.periods no longer asks

@@ -2,20 +2,52 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from itertools import product
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress, product
 from math import prod, tau
 from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
 
-from dmod.euler.periods._continuation import Laurent
+from dmod.errors import InputError
+from dmod.euler.periods._continuation import Laurent, NumericIntegrand
 from dmod.euler.periods._doubles import Scaled, argument
-from dmod.exact import ComplexNumber
+from dmod.euler.periods._zeros import require_decay, require_no_zero, vanishing
+from dmod.exact import ComplexNumber, RationalFunction, abbreviated, complex_value
 from dmod.polyhedra import Vector
 
 _ZERO = ComplexNumber(fmpq(0))
+
+
+class Integral(NamedTuple):
+    """The integrand exp(h0) * prod(h_l ** -gamma_l) * x**c.
+
+    Attributes:
+        variables: The names of the x_i.
+        affine: Those that run over the whole real line. Their c_i is 1.
+        polynomials: The h_l, which only messages use.
+        exponential: h0, which only messages use.
+        columns: The Cayley matrix: for each monomial of each h_l, the l-th unit vector followed by its exponent. Those
+            of h0 have the zero vector in front.
+        coefficients: The coefficient of each column's monomial.
+        exponents: The gamma_l, then the c_i.
+    """
+
+    variables: Sequence[str]
+    affine: Sequence[str]
+    polynomials: Sequence[RationalFunction]
+    exponential: RationalFunction
+    columns: Sequence[Vector]
+    coefficients: Sequence[RationalFunction]
+    exponents: Sequence[RationalFunction]
+
+
+class LabelledForm(NamedTuple):
+    """The coefficient of prod(h_l ** -q'_l) * x**q'' for each q = (q', q''), and the form's name in messages."""
+
+    terms: Laurent
+    label: str
 
 
 class Orthant(NamedTuple):
@@ -36,10 +68,36 @@ class Orthant(NamedTuple):
         """The sum of a form's images under the signs. Odd forms of an even integrand cancel here, exactly."""
         k = len(self.polynomials)
         weights = {q: sum(_sign(signs, q[k:]) for signs in self.signs) for q in terms}
-        return {q: z * weights[q] for q, z in terms.items() if weights[q]}
+        return {q: z * weights[q] for q, z in terms.items() if z and weights[q]}
 
 
-def orthants(polynomials: Sequence[Laurent], exponential: Laurent, is_affine: Sequence[bool]) -> Iterator[Orthant]:
+Piece = tuple[Orthant, NumericIntegrand]
+
+
+def contour(integral: Integral, point: Mapping[str, ComplexNumber]) -> list[Piece]:
+    """The integrand on each orthant of the contour, where no polynomial may vanish and the exponential must decay."""
+    k, is_affine = len(integral.polynomials), [x in integral.affine for x in integral.variables]
+    blocks: list[Laurent] = [{} for _ in range(k + 1)]
+    for column, coefficient in zip(integral.columns, integral.coefficients):
+        if value := complex_value(coefficient, point):
+            blocks[(*column[:k], 1).index(1)][column[k:]] = value
+    for l, h in enumerate(blocks[:k]):
+        if not h:
+            raise InputError(f"polynomial {l + 1} is zero at this point; choose another")
+        if all(any(compress(e, is_affine)) for e in h):
+            raise vanishing(abbreviated(integral.polynomials[l]))
+    delta = [complex_value(exponent, point) for exponent in integral.exponents]
+    pieces = []
+    for orthant in _orthants(blocks[:k], blocks[k], is_affine):
+        integrand = NumericIntegrand(orthant.polynomials, orthant.exponential, delta, integral.variables)
+        for l, polynomial in enumerate(integral.polynomials):
+            require_no_zero(integrand, l, abbreviated(polynomial))
+        require_decay(integrand, orthant.signs[0], abbreviated(integral.exponential))
+        pieces.append((orthant, integrand))
+    return pieces
+
+
+def _orthants(polynomials: Sequence[Laurent], exponential: Laurent, is_affine: Sequence[bool]) -> Iterator[Orthant]:
     """The distinct integrands on the orthants of the contour. The positive orthant comes first."""
     found: dict[object, Orthant] = {}
     for signs in product(*((1, -1) if affine else (1,) for affine in is_affine)):

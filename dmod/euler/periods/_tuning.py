@@ -14,4 +14,5 @@ LONGEST_SIDE = 6.0
 # The search for a zero: grid points on each axis, which keep a sector at 10**4 points or fewer, and how many of the
 # best ones start a minimisation. Only polynomials with coefficients of mixed signs need it.
 GRID = {1: 2000, 2: 80, 3: 20, 4: 9}
+GRID_POINTS = 10**4  # in more variables
 STARTS = 12

@@ -14,7 +14,7 @@ import numpy as np
 from dmod.errors import InputError
 from dmod.euler.periods._continuation import Laurent, NumericIntegrand
 from dmod.euler.periods._doubles import Scaled
-from dmod.euler.periods._tuning import GRID, STARTS
+from dmod.euler.periods._tuning import GRID, GRID_POINTS, STARTS
 from dmod.exact import ComplexNumber
 from dmod.polyhedra import Vector, dot
 from dmod.runtime import check_time
@@ -78,7 +78,8 @@ def _has_zero(integrand: NumericIntegrand, h: Laurent) -> bool:
         return weights @ phases / weights.sum(axis=-1)
 
     n = len(integrand.variables)
-    depths = np.append(np.linspace(0, 1, GRID[n]) ** 2 * (np.ptp(logarithms) + 4), np.ptp(logarithms) + _FAR)
+    count = GRID.get(n) or int(GRID_POINTS ** (1 / n)) - 1
+    depths = np.append(np.linspace(0, 1, count) ** 2 * (np.ptp(logarithms) + 4), np.ptp(logarithms) + _FAR)
     grid, starts = np.array(list(product(depths, repeat=n))), []
     for sector in integrand.sectors:
         check_time()

@@ -146,7 +146,6 @@ def test_cancellation_is_announced():
         (EulerIntegral(["1+x*z"], "x", [1], [0.5]), {"z": 0}, dmod.InputError, "converges for no exponents"),
         (EulerIntegral(["z+x*z"], "x", [1], [0.5]), {"z": 0}, dmod.InputError, "is zero at this point"),
         (EulerIntegral(["1/1000+x"], "x", [500], [0.5]), {}, dmod.LimitError, "too large for a double"),
-        (EulerIntegral(["1+a+b+c+d+e"], "a b c d e"), {}, dmod.LimitError, "at most 4 variables"),
     ],
 )
 def test_bad_points(integral, point, error, message):
