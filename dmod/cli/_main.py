@@ -17,6 +17,7 @@ from dmod.runtime import options
 _COMMANDS = {
     "pfaffian": "the Pfaffian system of an Euler integral or of a Feynman family",
     "reduce": "Feynman integrals in terms of master integrals",
+    "evaluate": "the Laurent series in eps of Feynman integrals at a point",
     "epsilon-form": "an epsilon form of a system, and the transformation that leads to it",
     "intersection": "the intersection matrix of an Euler integral",
     "rank": "the rank of an Euler integral, of a Feynman family or of a system of operators",
@@ -59,7 +60,7 @@ def _parsed(words: list[str]) -> argparse.Namespace:
     arguments, rest = parser.parse_known_args(words)
     if rest and (not hasattr(arguments, "words") or any(word.startswith("--") for word in rest)):
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
-    if rest:  # The integrals of dmod reduce may follow an option, which argparse alone does not allow.
+    if rest:  # The integrals of a family may follow an option, which argparse alone does not allow.
         arguments.words = arguments.words + rest
     return arguments
 

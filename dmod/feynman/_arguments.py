@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from dmod.errors import InputError
 from dmod.exact import (
@@ -17,7 +17,7 @@ from dmod.exact import (
     read_all,
     require_known,
 )
-from dmod.feynman.definition import Definition, Integral, Sum, collected, corner, lines_of, sector_of
+from dmod.feynman.definition import DIMENSION, Definition, Integral, Sum, collected, corner, lines_of, sector_of
 
 Fixed = Mapping[str, RationalFunction]  # the values that ``subs`` has given to symbols that are now gone
 
@@ -63,8 +63,19 @@ def _read_coefficient(definition: Definition, fixed: Fixed, given: UserInput) ->
 
 def read_point(definition: Definition, fixed: Fixed, point: UserInput) -> dict[str, ComplexNumber]:
     """An exact value for each symbol. The point may repeat a number that ``subs`` has fixed."""
-    given, names = Scope().mapping(point, "the point"), definition.field.names
     fixed = {**fixed, **definition.limit.images} if definition.limit else fixed
+    return _read_values(Scope().mapping(point, "the point"), definition.field.names, fixed)
+
+
+def read_kinematics(definition: Definition, fixed: Fixed, point: UserInput) -> dict[str, ComplexNumber]:
+    """The same for a point that leaves the dimension open. None serves for a family without directions."""
+    given = Scope().mapping({} if point is None else point, "the point")
+    if extra := sorted(given.keys() & {DIMENSION, *definition.dimension.used_names()}):
+        raise InputError(f"the point may not hold {extra[0]}; the argument dimension sets d = dimension - 2*eps")
+    return _read_values(given, definition.directions, fixed)
+
+
+def _read_values(given: Mapping[str, UserInput], names: Sequence[str], fixed: Fixed) -> dict[str, ComplexNumber]:
     numbers = {name: ComplexNumber(value.constant_value()) for name, value in fixed.items() if value.is_constant()}
     require_known([name for name in given if name not in numbers], names, "family's symbols")
     values = numbers | {name: ComplexNumber.read(value, f"the value of {name}") for name, value in given.items()}

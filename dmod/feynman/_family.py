@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -18,13 +18,14 @@ from dmod.exact import (
     Scope,
     Substitution,
     UserInput,
+    as_list,
     complex_value,
     linear,
     natural_order,
     rational_to_sympy,
     require_known,
 )
-from dmod.feynman._arguments import Fixed, read_point, read_sums
+from dmod.feynman._arguments import Fixed, read_kinematics, read_point, read_sums
 from dmod.feynman._display import family_latex, family_text, propagator_expressions
 from dmod.feynman._scaling import require_mass_dimensions, require_mass_dimensions_at
 from dmod.feynman.definition import (
@@ -45,6 +46,7 @@ if TYPE_CHECKING:
     from sympy import Expr, Symbol
 
     from dmod.feynman.ibp import Reducer
+    from dmod.feynman.values import Evaluator
 
 
 class IntegralFamily:
@@ -77,7 +79,7 @@ class IntegralFamily:
     [[(-d + 2)/(2*M*(4*M - s)), (-d + 3)/(4*M - s)]]
     """
 
-    __slots__ = ("_cached_reducer", "_definition", "_fixed", "_sectors")
+    __slots__ = ("_cached_reducer", "_definition", "_evaluator", "_fixed", "_sectors")
 
     def __init__(
         self,
@@ -95,6 +97,7 @@ class IntegralFamily:
     def _define(self, definition: Definition, fixed: Fixed) -> None:
         self._definition, self._fixed, self._sectors = definition, dict(fixed), Sectors(definition)
         self._cached_reducer: Reducer | None = None
+        self._evaluator: Evaluator | None = None
 
     @classmethod
     def _of(cls, arguments: Sequence[UserInput], fixed: Fixed) -> IntegralFamily:
@@ -285,6 +288,42 @@ class IntegralFamily:
             self._reducer.reduce([], sums, _names(sums))
         rows = self._reducer.reduce(sums, lower, _names(sums))
         return RationalMatrix._of(self._field, [[self._at_dimension(up(c)) for c in row] for row in rows], len(sums))
+
+    def evaluate(
+        self, integrals: UserInput, point: UserInput, order: int = 0, digits: int = 20, dimension: UserInput = 4
+    ) -> list[Any]:
+        """For each integral, its Laurent series at d = dimension - 2 eps, as {k: the coefficient of eps**k}.
+
+        No boundary value is needed. The series runs from its leading pole, or from k = 0, up to ``order``. The radius
+        of each ball is an estimate of its error, from two runs that differ in precision and in their values of eps.
+
+        Args:
+            integrals: A list of integrals, or of mappings from integrals to coefficients.
+            point: A rational or complex value for each direction. A list of points gives a list of results.
+            order: The last power of eps.
+            digits: The significant digits of each coefficient.
+            dimension: Any rational number.
+
+        Raises:
+            SingularPointError: Dimensional regularisation gives the integrals no value at this point.
+
+        >>> F = IntegralFamily(["M - k**2", "M - (k + p)**2"], "k", "p", {"p**2": "s"})
+        >>> (series,) = F.evaluate([(1, 1)], {"M": 1, "s": 5})
+        >>> list(series), series[0].str(12, radius=False)
+        ([-1, 0], '0.992375394134 + 1.40496294621j')
+        """
+        if self._definition.cuts:
+            raise InputError("a family with cuts cannot be evaluated; leave out cuts")
+        is_list = isinstance(point, Iterable) and not isinstance(point, Mapping | str)
+        given = as_list(point, "the points") if is_list else [point]
+        points = [read_kinematics(self._definition, self._fixed, each) for each in given]
+        sums = self._read(integrals)
+        if self._evaluator is None:
+            from dmod.feynman.values import Evaluator  # It loads NumPy.
+
+            self._evaluator = Evaluator(self._definition, self._sectors, self._reducer)
+        results = self._evaluator.evaluate(sums, points, order, digits, dimension)
+        return results if is_list else results[0]
 
     def __eq__(self, other: object) -> bool:
         return self._key() == other._key() if isinstance(other, IntegralFamily) else NotImplemented

@@ -16,7 +16,7 @@ from dmod.feynman.definition._input import read_definition
 from dmod.feynman.definition._kinematics import Kinematics, conservation
 from dmod.feynman.definition._operators import collected, derivatives, dimension_step, two_dimensions_lower
 from dmod.feynman.definition._propagators import Propagator, completed_square, propagator_text
-from dmod.feynman.definition._symanzik import symanzik
+from dmod.feynman.definition._symanzik import coefficients, symanzik
 
 __all__ = [
     "CONSTANT",
@@ -28,6 +28,7 @@ __all__ = [
     "Propagator",
     "Sector",
     "Sum",
+    "coefficients",
     "collected",
     "completed_square",
     "conservation",

@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import combinations_with_replacement
 from math import prod
+from typing import TypeVar
 
 from dmod.errors import InputError
 from dmod.exact import RationalFunction, Substitution, natural_order
 from dmod.exact.linear import RowSpace
-from dmod.feynman.definition._definition import CONSTANT, Affine, Definition, Integral, Sum, lines_of
+from dmod.feynman.definition._definition import CONSTANT, Affine, Definition, Sum, lines_of
 from dmod.feynman.definition._propagators import Pair
 from dmod.feynman.definition._symanzik import symanzik
+
+_Key = TypeVar("_Key")
 
 
 def derivatives(definition: Definition, direction: str, sums: Iterable[Sum]) -> list[Sum]:
@@ -57,9 +60,9 @@ def dimension_step(definition: Definition, step: int) -> Substitution:
     raise InputError(f"the dimension {dimension} is linear in none of its symbols, so it cannot be shifted")
 
 
-def collected(terms: Iterable[tuple[Integral, RationalFunction]]) -> Sum:
+def collected(terms: Iterable[tuple[_Key, RationalFunction]]) -> dict[_Key, RationalFunction]:
     """The sum of these terms."""
-    total: Sum = {}
+    total: dict[_Key, RationalFunction] = {}
     for integral, c in terms:
         total[integral] = total[integral] + c if integral in total else c
     return {integral: c for integral, c in total.items() if c}

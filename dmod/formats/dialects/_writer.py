@@ -203,7 +203,7 @@ class _WithRing(_Writer):
         if self.has_poles(operator):
             if (note := "denominators are cleared, by multiplying from the left") not in self.notes:
                 self.notes.append(note)
-            operator = operator._cleared()
+            operator = operator.cleared()
         return super().operator(operator.algebra.polynomial()(operator))
 
     def generators(self) -> str:
@@ -237,7 +237,7 @@ class _Macaulay2(_WithRing):
 
     def operator(self, operator: Operator) -> str:
         text = super().operator(operator)
-        is_scalar = not operator._cleared()._symbol().used_names() - set(self.parameters)
+        is_scalar = not operator.cleared()._symbol().used_names() - set(self.parameters)
         return self.promoted(text) if is_scalar else text
 
     def promoted(self, text: str) -> str:
