@@ -14,7 +14,7 @@ from typing import NamedTuple
 from dmod.errors import DmodError, InputError, LimitError
 from dmod.euler.basis import dependence
 from dmod.euler.integrand import Exponents, Form, Integrand, Terms, holds_fixed_parameters
-from dmod.euler.methods.copairing import find_copairing, plan_intersection
+from dmod.euler.methods.copairing import find_copairing, plan_intersection, suits_the_short_bezoutian
 from dmod.euler.methods.corners import plan_by_shifts, suits_shifts
 from dmod.euler.special import DependentFormsError, Job, Resolved, resolve
 from dmod.exact import ComplexNumber
@@ -149,7 +149,7 @@ class Cohomology:
 
 
 def _planner(integrand: Integrand) -> Callable[[Exponents, Sequence[Form], Sequence[Form]], Plan]:
-    if suits_shifts(integrand):
+    if not suits_the_short_bezoutian(integrand) and suits_shifts(integrand):
         return plan_by_shifts
     return partial(plan_intersection, find_copairing(integrand))
 

@@ -3,9 +3,11 @@
 The cases are those of ``benchmarks/intersection.py``.
 """
 
-# With more sets of d columns than this, the Bezoutian is long. A rank up to the second number is then found from
-# self-intersections, whose cost grows with its sixth power.
-MANY_SETS = 30_000
+# The full Bezoutian costs about COST_OF_THE_BEZOUTIAN * volume**2 * rank, where self-intersections cost rank**6. Those
+# win for the double box (volume 238, rank 12), and just lose for the crossed one (203, 16). They need a second or two
+# for a start, which a small volume does not repay, and their program outgrows the memory past the last number.
+COST_OF_THE_BEZOUTIAN = 24
+LARGE_VOLUME = 150
 MOST_FORMS_FOR_SHIFTS = 24
 
 # A program with more products is checked by contiguity, as the secondary equation needs a slow replay in dual numbers.

@@ -29,14 +29,14 @@ def fails(check):
 @pytest.mark.parametrize("is_short", [False, True])
 @pytest.mark.parametrize("name", ["gauss", "curve-0134", "appell-f4", "hesse-cubic", "concurrent-lines", "box"])
 def test_either_formula_gives_the_reference_matrix(monkeypatch, name, is_short):
-    monkeypatch.setattr(_plan, "_suits_the_short_bezoutian", lambda _: is_short)
+    monkeypatch.setattr(_plan, "suits_the_short_bezoutian", lambda _: is_short)
     check_intersection(name, integral_of(name).intersection_matrix_at(CASES[name]["point"], CASES[name]["basis"]))
 
 
 @pytest.mark.parametrize("affine", [(), "x", "x y"])
 def test_the_bezoutians_agree_with_an_exponential(monkeypatch, affine):
     def matrix(is_short):
-        monkeypatch.setattr(_plan, "_suits_the_short_bezoutian", lambda _: is_short)
+        monkeypatch.setattr(_plan, "suits_the_short_bezoutian", lambda _: is_short)
         c = ["1/5", "1/7"][len(affine and affine.split()) :]
         return EulerIntegral(["1 + x + y**2"], "x y", ["g"], c, "z*x + y", affine).intersection_matrix()
 
@@ -85,7 +85,7 @@ def spoil(monkeypatch, change):
 @pytest.mark.parametrize("name", BROKEN)
 @pytest.mark.parametrize("factor", [2, -1])
 def test_the_critical_points_catch_a_wrong_constant(monkeypatch, name, factor):
-    spoil(monkeypatch, lambda copairing, _: copairing._replace(weights=[factor * w for w in copairing.weights]))
+    spoil(monkeypatch, lambda copairing, _: copairing._replace(scale=factor * copairing.scale))
     with fails("critical points"):
         BROKEN[name]().intersection_matrix()
 
@@ -96,9 +96,9 @@ def test_the_critical_points_catch_a_wrong_constant(monkeypatch, name, factor):
 )
 def test_a_wrong_copairing_that_is_right_on_the_diagonal(monkeypatch, name, check):
     def with_x_minus_y(copairing, integrand):
-        x, (field, weights, terms) = integrand.grading.key([0] * integrand.cayley.k + [1]), copairing
+        x, (field, scale, weights, terms) = integrand.grading.key([0] * integrand.cayley.k + [1]), copairing
         extra = [(x, 0, len(weights)), (0, x, len(weights) + 1)]
-        return _tensor.Copairing(field, [*weights, field.one, -field.one], terms + extra)
+        return _tensor.Copairing(field, scale, [*weights, field.one, -field.one], terms + extra)
 
     spoil(monkeypatch, with_x_minus_y)
     with fails(check):

@@ -12,6 +12,7 @@ from tests.euler.cases import CASES, check_intersection, integral_of
 @pytest.fixture
 def by_shifts(monkeypatch):
     monkeypatch.setattr(_cohomology, "suits_shifts", lambda _: True)
+    monkeypatch.setattr(_cohomology, "suits_the_short_bezoutian", lambda _: False)
 
 
 def at_the_point(name):

@@ -4,6 +4,6 @@
 ``_plan`` reduces them and inverts, and ``_checks`` tests it all.
 """
 
-from dmod.euler.methods.copairing._plan import find_copairing, plan_intersection
+from dmod.euler.methods.copairing._plan import find_copairing, plan_intersection, suits_the_short_bezoutian
 
-__all__ = ["find_copairing", "plan_intersection"]
+__all__ = ["find_copairing", "plan_intersection", "suits_the_short_bezoutian"]

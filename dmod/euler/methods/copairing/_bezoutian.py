@@ -15,15 +15,19 @@ t takes the place of -s, and the monomials in t and y are the forms e_w.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import groupby, permutations
 from math import prod
+
+from flint import fmpq_mpoly_ctx
 
 from dmod.euler.integrand import Integrand
 from dmod.euler.methods.copairing._tensor import Copairing
 from dmod.euler.relations import Point
 from dmod.exact import Field, RationalFunction, Substitution
 from dmod.exact.linear import determinant_by_minors
-from dmod.polyhedra import add_multiple
+from dmod.polyhedra import project, unit_vectors
 from dmod.runtime import check_time
 
 
@@ -36,13 +40,39 @@ def full_bezoutian(integrand: Integrand) -> Copairing:
     k, names, field = integrand.cayley.k, ring.names, ring.field
     f = field.dot([field.one, *ring.left[:k]], map(ring.of, [integrand.exponential, *integrand.polynomials]))
     right = [*(-t for t in ring.right[:k]), *ring.right[k:]]
-    walk = _Walk(field, names, right)
-    is_affine = [i in integrand.cayley.affine for i in range(len(names))]
+    order, affine = _short_order(integrand.cayley.columns), integrand.cayley.affine
+    walk = _Walk(field, [names[i] for i in order], [right[i] for i in order])
     rows = []
-    for name, x, affine in zip(names, ring.left, is_affine):
-        differences = walk.differences(f.derivative(name) * (-1 if affine else -x))
-        rows.append([entry if a else entry * y for entry, y, a in zip(differences, right, is_affine)])
+    for j in order:
+        differences = walk.differences(f.derivative(names[j]) * (-1 if j in affine else -ring.left[j]))
+        rows.append([entry if i in affine else entry * right[i] for i, entry in zip(order, differences)])
     return ring.copairing(determinant_by_minors(field, rows) / prod(ring.delta[:k], start=field.one))
+
+
+def _short_order(columns: Sequence[Point]) -> list[int]:
+    """An order of the variables in which a divided difference splits the monomials into few distinct parts.
+
+    One variable is moved at a time, for as long as that lowers the product of the numbers of parts.
+    """
+
+    @cache
+    def parts(variables: frozenset[int]) -> int:
+        return len(set(project(columns, list(variables))))
+
+    def size(order: list[int]) -> int:
+        check_time()
+        return prod(parts(frozenset(order[:i])) * parts(frozenset(order[i:])) for i in range(len(order)))
+
+    def moves(order: list[int]) -> Iterator[list[int]]:
+        yield order
+        for i, j in permutations(range(len(order)), 2):
+            rest = order[:i] + order[i + 1 :]
+            yield [*rest[:j], order[i], *rest[j:]]
+
+    order = list(range(len(columns[0])))
+    while (best := min(moves(order), key=size)) is not order:
+        order = best
+    return order
 
 
 def short_bezoutian(integrand: Integrand) -> Copairing:
@@ -67,7 +97,9 @@ def short_bezoutian(integrand: Integrand) -> Copairing:
             row = [entry * x[j] * y[j] for entry in row]  # The measure of this variable is dx/x.
             row[j] += ring.delta[k + j]
         rows.append(row)
-    return ring.copairing(determinant_by_minors(ring.field, rows))
+    # Each term has only a few of the gammas in its denominator, so their product is no good scale.
+    field, scale, weights, terms = ring.copairing(determinant_by_minors(ring.field, rows))
+    return Copairing(field, field.one, [weight * scale for weight in weights], terms)
 
 
 class _Walk:
@@ -103,24 +135,26 @@ class _Ring:
 
     def copairing(self, determinant: RationalFunction) -> Copairing:
         """Collect the coefficient of each monomial in (s, x, t, y). The denominator is a monomial in these."""
-        field, d = self.field, len(self.names)
-        shift, scale = (0,) * 2 * d, field.one
+        generic, d = self._generic, len(self.names)
+        # Kronecker's substitution packs each monomial into three exponents: the two keys, and the rest as digits.
+        base = 2 + int(max(determinant.numerator.degrees()[2 * d :]))
+        places, keys = [base**i for i in range(len(generic.names))], list(map(self._key, unit_vectors(d)))
+        context = fmpq_mpoly_ctx.get(("v", 3), "lex")
+        images = [X**power for X, powers in zip(context.gens(), (keys, keys, places)) for power in powers]
+
+        u0, w0, scale = 0, 0, self.field.one
         for factor, power in determinant.poles.items():
-            if any(degrees := factor.polynomial.degrees()[: 2 * d]):
-                shift = add_multiple(shift, -power, list(map(int, degrees)))
+            if any(degrees := list(map(int, factor.polynomial.degrees()[: 2 * d]))):
+                u0, w0 = u0 - power * self._key(degrees[:d]), w0 - power * self._key(degrees[d:])
             else:
-                scale /= field.polynomial(factor.polynomial) ** power
-        groups: dict[tuple[Point, Point], list[tuple[Point, object]]] = {}
-        for monomial, coefficient in determinant.numerator.terms():
+                scale /= self.field.polynomial(factor.polynomial) ** power
+
+        weights, numbers, terms = [], dict[str, int](), []
+        packed = determinant.numerator.compose(*images, ctx=context)
+        for (u, w), group in groupby(zip(packed.monoms(), packed.coeffs()), lambda term: term[0][:2]):
             check_time()
-            groups.setdefault((monomial[:d], monomial[d : 2 * d]), []).append((monomial[2 * d :], coefficient))
-        left, right = (
-            {q: self._key(add_multiple(start, 1, list(map(int, q)))) for q in {pair[side] for pair in groups}}
-            for side, start in enumerate((shift[:d], shift[d:]))
-        )
-        numbers: dict[tuple[tuple[Point, object], ...], int] = {}
-        terms = [
-            (left[u], right[w], numbers.setdefault(tuple(group), len(numbers))) for (u, w), group in groups.items()
-        ]
-        scale = scale.to_field(self._generic)
-        return Copairing(self._generic, [self._generic.polynomial(dict(group)) * scale for group in numbers], terms)
+            rest = [(int(monomial[2]), coefficient) for monomial, coefficient in group]
+            if (number := numbers.setdefault(str(rest), len(numbers))) == len(weights):
+                weights.append(generic.polynomial({tuple(e // p % base for p in places): c for e, c in rest}))
+            terms.append((u0 + int(u), w0 + int(w), number))
+        return Copairing(generic, scale.to_field(generic), weights, terms)

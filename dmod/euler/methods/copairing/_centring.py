@@ -41,4 +41,4 @@ def centred(integrand: Integrand, copairing: Copairing) -> Copairing:
     while (best := min([shift, *(add_multiple(shift, s, a) for s in (1, -1) for a in moves)], key=width)) != shift:
         shift = best
     moved = copairing.moved(grading.key(shift), -grading.key(shift))
-    return moved._replace(weights=[-weight for weight in moved.weights]) if sum(shift[: cayley.k]) % 2 else moved
+    return moved._replace(scale=-moved.scale) if sum(shift[: cayley.k]) % 2 else moved

@@ -64,7 +64,7 @@ def check_critical_point(integrand: Integrand, copairing: Copairing) -> None:
     point = [*at.point[len(x) :][: len(integrand.directions)], *map(int, gamma + c)]
     weights = [weight.modulo(point, prime) for weight in copairing.weights]
     total = sum(weights[i] * form(u, 1) * form(w, -1) for u, w, i in copairing.terms)
-    require(total == (-hessian).det(), "critical points")
+    require(total * copairing.scale.modulo(point, prime) == (-hessian).det(), "critical points")
 
 
 def check_contiguity(copairing: Copairing, sides: Sequence[Side], point: RandomPoint, G: nmod_mat) -> None:

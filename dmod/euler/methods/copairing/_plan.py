@@ -19,7 +19,7 @@ MAX_BEZOUTIAN_VOLUME = 1_000
 
 def find_copairing(integrand: Integrand) -> Copairing:
     """The copairing, with its constant factor checked."""
-    if _suits_the_short_bezoutian(integrand):
+    if suits_the_short_bezoutian(integrand):
         copairing = short_bezoutian(integrand)
     else:
         if integrand.cayley.is_graded and (volume := integrand.cayley.volume) > MAX_BEZOUTIAN_VOLUME:
@@ -32,11 +32,11 @@ def find_copairing(integrand: Integrand) -> Copairing:
     return copairing
 
 
-def _suits_the_short_bezoutian(integrand: Integrand) -> bool:
+def suits_the_short_bezoutian(integrand: Integrand) -> bool:
     """The full one doubles with each polynomial, but the short one is the longer for a few that are not linear."""
     k = integrand.cayley.k
     is_linear = all(min(column[k:]) >= 0 and sum(column[k:]) <= 1 for column in integrand.cayley.columns)
-    return is_linear or k >= max(len(integrand.variables), 2)
+    return is_linear or k > len(integrand.variables)
 
 
 def plan_intersection(
@@ -52,12 +52,13 @@ def plan_intersection(
         for at, forms in ((exponents, basis), (exponents.negated(), dual_basis))
     ]
     probes = probes_for(exponents, [form for _, forms in sides for form in forms])
-    reduced = Reduced(copairing.at(exponents), sides, probes.point)
+    specialised = copairing.at(exponents)
+    reduced = Reduced(specialised, sides, probes.point)
     if (G := reduced.at_point()).rank() < len(basis):
         raise SingularMatrixError("the copairing is singular")
     nodes = _trace_inverse_transpose(probes.tracer, reduced.trace(probes.tracer))
     left, right = ([form.scale for form in forms] for _, forms in sides)
-    plan = Plan(probes, nodes, left, right, G.inv().transpose())
+    plan = Plan(probes, nodes, [entry / specialised.scale for entry in left], right, G.inv().transpose())
     if exponents.directions and plan.program.products() <= PRODUCTS_FOR_THE_SECONDARY_CHECK:
         check_secondary_equation(plan, sides)
     else:

@@ -19,15 +19,16 @@ Side = tuple[Exponents, list[Scaled]]  # the exponents and the basis, of the int
 
 
 class Copairing(NamedTuple):
-    """The sum of weights[i] * e_u (x) e_w over the terms (u, w, i), for forms e_u and dual forms e_w.
+    """scale * sum of weights[i] * e_u (x) e_w over the terms (u, w, i), for forms e_u and dual forms e_w.
 
     Write both forms in bases. The sum is then a square matrix G, and the intersection matrix is (G**-1)^T.
 
     Attributes:
-        field: That of the weights. At first it has the directions, and then a new symbol for each exponent.
+        field: That of the scale and the weights. At first it has the directions, and then a new symbol for each exponent.
     """
 
     field: Field
+    scale: RationalFunction
     weights: list[RationalFunction]
     terms: list[tuple[Key, Key, int]]
 
@@ -35,8 +36,11 @@ class Copairing(NamedTuple):
         """The copairing with these exponents for those symbols."""
         names = self.field.names[len(exponents.directions) :]
         specialise = Substitution(self.field, exponents.field, dict(zip(names, exponents.delta)))
+        # The full Bezoutian holds the exponents only in its scale, and a mere change of field is much quicker.
+        is_fixed = not any(weight.used_names().intersection(names) for weight in self.weights)
         try:
-            return Copairing(exponents.field, list(map(specialise, self.weights)), self.terms)
+            weights = [weight.to_field(exponents.field) if is_fixed else specialise(weight) for weight in self.weights]
+            return Copairing(exponents.field, specialise(self.scale), weights, self.terms)
         except SingularPointError:
             raise SpecialExponentError("a gamma is zero") from None
 
@@ -50,7 +54,7 @@ class Copairing(NamedTuple):
 
 
 class Reduced:
-    """The matrix G of a copairing, in the bases of the two sides without their scales."""
+    """The matrix G of a copairing, in the bases of the two sides. Its scale and theirs are left out."""
 
     def __init__(self, copairing: Copairing, sides: Sequence[Side], point: RandomPoint) -> None:
         self._copairing, self._point, self._keys = copairing, point, copairing.keys()

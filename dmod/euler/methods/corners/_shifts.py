@@ -15,14 +15,14 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cache
 from itertools import chain, combinations_with_replacement, cycle
-from math import comb, prod
+from math import prod
 from typing import NamedTuple
 
 from flint import nmod_mat
 
 from dmod.errors import SingularMatrixError, SpecialExponentError, require
 from dmod.euler.integrand import Exponents, Form, Integrand
-from dmod.euler.methods._tuning import MANY_SETS, MOST_FORMS_FOR_SHIFTS
+from dmod.euler.methods._tuning import COST_OF_THE_BEZOUTIAN, LARGE_VOLUME, MOST_FORMS_FOR_SHIFTS
 from dmod.euler.methods.corners._critical import check_critical_points
 from dmod.euler.methods.corners._formula import Corners
 from dmod.exact import RationalFunction
@@ -43,11 +43,11 @@ Row = list[_Value]
 
 
 def suits_shifts(integrand: Integrand) -> bool:
-    """Whether this method applies, and should be quicker than the copairing."""
-    cayley, n = integrand.cayley, len(integrand.variables)
-    if not cayley.is_graded or cayley.lattice.index > 1 or integrand.rank > MOST_FORMS_FOR_SHIFTS:
+    """Whether this method applies, and should be quicker than the full Bezoutian."""
+    cayley, rank = integrand.cayley, integrand.rank
+    if not cayley.is_graded or cayley.lattice.index > 1 or rank > MOST_FORMS_FOR_SHIFTS:
         return False
-    return cayley.k < n and comb(len(cayley.columns), cayley.dimension) > MANY_SETS
+    return cayley.volume >= LARGE_VOLUME and rank**5 <= COST_OF_THE_BEZOUTIAN * cayley.volume**2
 
 
 def plan_by_shifts(exponents: Exponents, basis: Sequence[Form], dual_basis: Sequence[Form]) -> Plan:
