@@ -17,11 +17,18 @@ nav:
   - Integrals:
       - Euler integrals: euler.md
       - Intersection matrices: intersection.md
-      - Pfaffian systems: systems.md
       - Large problems: large.md
       - A-hypergeometric systems: gkz.md
-      - Feynman graphs: feynman.md
       - Type (k+1, k+n+2): aomoto-gelfand.md
+  - Feynman integrals:
+      - Feynman graphs: feynman.md
+      - Feynman families: families.md
+      - Reduction tables and Kira's files: reduce.md
+      - Values of Feynman integrals: evaluate.md
+  - Systems:
+      - Pfaffian systems: systems.md
+      - Singular points and series: series.md
+      - Epsilon forms: epsilon-forms.md
   - D-modules:
       - Operators and ideals: weyl-algebra.md
       - Gröbner bases: groebner-bases.md
@@ -30,7 +37,8 @@ nav:
       - Restriction and integration: restriction.md
       - Rational solutions: rational-solutions.md
   - Numbers and files:
-      - Transport and periods: transport.md
+      - Transport: transport.md
+      - Periods: periods.md
       - Transition matrices and monodromy: monodromy.md
       - Generated code: codegen.md
       - Files and formats: formats.md
