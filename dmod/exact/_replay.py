@@ -40,7 +40,7 @@ def evaluate(
 ) -> list[RationalFunction]:
     """Return the outputs, by the method "auto", "direct" or "sampling".
 
-    ``groups`` has the first output of each run of outputs that nearly share a denominator. It only steers the speed.
+    Where the outputs are numbers, ``groups`` has the first of each run that nearly share a denominator, for speed.
 
     Raises:
         LimitError: They are too large for the method; or "direct" has not ended after ``seconds``.
@@ -103,8 +103,8 @@ class _Race:
     """The two routes, each of which keeps its state between turns. The last to withdraw returns None instead."""
 
     def __init__(self, program: Program, groups: Sequence[int], only_poles: bool = False) -> None:
-        self._only_poles = only_poles
         self._program, self._groups, self._products = program, groups, program.products()
+        self._only_poles = only_poles
         self._direct = _Direct(program)
         self._refusal: Withdrawal | None = None  # of sampling, whose reason tells users the most
 
@@ -114,9 +114,8 @@ class _Race:
         share = lead**2 if len(self._program.field.names) <= 2 else lead
         routes = [Route("direct", self._directly, direct_share / lead), Route("sampling", self._by_sampling, share)]
         is_shared = settings().executor is not None or settings().checkpoint is not None  # Only sampling can use those.
-        if (is_shared and self._products > tuning.FEW_PRODUCTS) or (
-            is_long and self._products > tuning.TOO_MANY_PRODUCTS
-        ):
+        is_too_long = is_long and self._products > tuning.TOO_MANY_PRODUCTS
+        if is_too_long or (is_shared and self._products > tuning.FEW_PRODUCTS):
             routes = [Route("sampling", self._by_sampling, math.inf), routes[0]]
         if (outputs := race("replay", routes, tuning.FIRST_SECONDS, tuning.GROWTH)) is None:
             raise Withdrawal(str(self._refusal))

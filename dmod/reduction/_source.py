@@ -48,7 +48,8 @@ class Source(Protocol):
     def relations(self, keys: Collection[Key]) -> Sequence[Combination] | Relations:
         """Combinations that are zero, are independent at generic parameters, and imply every relation among the keys.
 
-        A ``Learner`` finds them. Equal coefficients should be one object, which is then evaluated only once.
+        A ``Learner`` finds them. Many should come as ``Relations``. In a list, equal coefficients should be one object,
+        which is then evaluated only once.
         """
 
 

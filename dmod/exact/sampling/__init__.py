@@ -9,8 +9,8 @@
 _reconstruct joins the stages, after homogeneity has dropped what variables it can (_scales). _numbers serves a program
 without variables.
 
-The stages see a black box (_boxes, _tape) through a _sampler, which draws the primes and
-points, and hands work to workers and checkpoints. This package imports NumPy, so it is imported lazily.
+The stages see a black box (_boxes, _tape) through a _sampler, which draws the primes and points, and hands work to
+workers and checkpoints. _kernels and _bulk have the compiled loops. This package imports NumPy, and is loaded lazily.
 """
 
 from dmod.exact.sampling._arithmetic import Array, invert, matrix_product, multiply
