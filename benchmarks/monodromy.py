@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import sympy
-from flint import acb, acb_mat, arb, ctx
+from flint import acb, acb_mat, arb, ctx, fmpz_poly
 
 import dmod
 from benchmarks._harness import Timing, chosen_cases, isolated, measure, print_header, print_row
@@ -34,8 +34,6 @@ class Case(NamedTuple):
 
 def root_near(operator: dmod.Operator, guess: complex) -> sympy.Expr:
     """The singular point that is nearest to a guess."""
-    from flint import fmpz_poly
-
     leading = sympy.Poly(operator.coefficients()[(operator.order(),)], sympy.Symbol("t"))
     factors = fmpz_poly([int(c) for c in reversed(leading.all_coeffs())]).factor()[1]
     roots = [(factor, root) for factor, _ in factors for root, _ in factor.complex_roots()]
@@ -50,6 +48,14 @@ def along(*path: Any) -> Callable[[dmod.Operator, int], acb_mat]:
         return dmod.transition_matrix(operator, points, digits=digits)
 
     return work
+
+
+def near_the_root(operator: dmod.Operator, digits: int) -> acb_mat:
+    """The exponent of cbt10's sixth local solution, which is t**exponent to 40 digits at t = 10**-40."""
+    root = root_near(operator, 0.26518783)
+    value = dmod.transition_matrix(operator, [root, root + sympy.Rational(1, 10**40)], digits=digits)[0, 5]
+    with ctx.workdps(digits):
+        return acb_mat([[value.log() / (-40 * arb(10).log())]])
 
 
 def at_zero(operator: dmod.Operator, digits: int) -> list[tuple[Any, acb_mat]]:
@@ -96,6 +102,7 @@ CASES = {
         "rodriguez_villegas", "1/4 to 3/4", 1000, along("1/4", "3/4"), entry(7, 7, "23.999268334955292855171876"), 0.95
     ),
     "cbt10": Case("cbt10", "0 to 0.265...", 30, along(0, 0.26518783), is_invertible, 0.54),
+    "cbt10-exponent": Case("cbt10", "its irrational exponent", 30, near_the_root, entry(0, 0, "4.260514654474679")),
     "salvy1": Case("salvy1", "0 to 0.102...", 30, along(0, 0.102), entry(0, 5, "0.0108963334211605", scale=0.5)),
     "pichon2": Case(
         "pichon2",

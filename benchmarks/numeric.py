@@ -151,6 +151,24 @@ def transport_in_doubles() -> list[Row]:
     return gauss(None)
 
 
+def trace() -> list[Row]:
+    """The same function on a grid, beside one transport to the grid's end."""
+    system = dmod.PfaffianSystem({"z": [[0, 1], ["2/(15*z*(1-z))", "(26/15*z-5/7)/(z*(1-z))"]]})
+    grid = [Fraction(n, 1000) for n in range(1000)]
+    expected = [float(mpmath.hyp2f1(1 / 3, 2 / 5, 5 / 7, float(z))) for z in grid]
+
+    def seconds(path: list[Fraction], values: list[float]) -> Seconds:
+        return timed(
+            lambda: dmod.transport(system, path, [1, "14/75"], trace=True),
+            lambda F: np.testing.assert_allclose(F[:, 0], values, rtol=1e-13),
+        )
+
+    return [
+        ("2F1 from 0 to 0.999: doubles", seconds(grid[::999], expected[::999]), "", None),
+        ("The same at 1000 points", seconds(grid, expected), "", None),
+    ]
+
+
 def periods() -> list[Row]:
     """The integral of (1 + x + y + w)**-g x**c1 y**c2 w**c3, which is Dirichlet's product of gamma functions."""
     g, c = 3.3, [0.5, 0.6, 0.7]
@@ -160,7 +178,14 @@ def periods() -> list[Row]:
     return [("Period of (1+x+y+w)^-3.3 x^0.5 y^0.6 w^0.7", seconds, "", None)]
 
 
-CASES = {"python": python, "c": c, "transport": transport, "doubles": transport_in_doubles, "periods": periods}
+CASES = {
+    "python": python,
+    "c": c,
+    "transport": transport,
+    "doubles": transport_in_doubles,
+    "trace": trace,
+    "periods": periods,
+}
 
 
 def main() -> None:

@@ -28,42 +28,41 @@ def in_balls(
     """
     rank, width = problem.system.rank, problem.width
     count = problem.from_infinity + len(problem.points) + problem.to_infinity
+    labels = range(0 if is_traced else count - 1, count)
     if not rank * width:
-        return [acb_mat(rank, width)] * (count if is_traced else 1), identity(rank)
-    trusted = min(problem.point_bits, *(bits for row in problem.initial_bits for bits in row))
-    trusted = trusted if digits else min(trusted, _BITS_OF_A_DOUBLE)
-    is_narrow = rank >= RANK_FOR_A_NARROW_SERIES * width and not any(number.is_ball for number in problem.numbers())
-    is_narrow &= all(bits == math.inf for row in problem.initial_bits for bits in row)
+        return [acb_mat(rank, width) for _ in labels], identity(rank)
+    rounded = min(bits for row in problem.initial_bits for bits in row)
+    trusted = min(rounded, problem.point_bits, math.inf if digits else _BITS_OF_A_DOUBLE)
+    has_errors = rounded < math.inf or any(number.is_ball for number in problem.numbers())
+    is_narrow = rank >= RANK_FOR_A_NARROW_SERIES * width and not has_errors
     transition = identity(rank)
 
     def work(accuracy: Accuracy) -> list[acb_mat]:
         nonlocal transition
         initial, precision = problem.initial_balls(accuracy.precision), accuracy.precision
         doubt = arb(0, 0 if trusted == math.inf else arb(2) ** (_BITS_OF_SLACK - int(trusted)))
-        blurred = initial * (1 + acb(doubt, doubt))
-        solutions = (
-            Solutions(initial, accuracy, None, True) if is_narrow else Solutions(identity(rank), accuracy, initial)
-        )
+        blur = 1 + acb(doubt, doubt)
+        mixing = None if is_narrow else initial
+        solutions = Solutions(initial if is_narrow else identity(rank), accuracy, mixing, is_narrow)
         if source := route[0].source:
             solutions.stops[0] = initial
-            solutions.matrix = source.coordinates(blurred, precision) * solutions.matrix
+            solutions.matrix = source.coordinates(initial * blur, precision) * solutions.matrix
+        witnesses = []  # Coordinates that were taken for 0 must be as narrow as the result.
         for leg in route:
             leg.cross(solutions, is_traced)
             transition = solutions.matrix
             if leg.target:
-                given = solutions.matrix * (1 + acb(doubt, doubt) if is_narrow else blurred)
-                limit = _limit(leg.target, given, precision)
-                transition = limit * solutions.matrix
-                # The coordinates go along, so that those which were taken for 0 are known to be small.
-                values = acb_mat((limit * solutions.mixed()).tolist() + solutions.mixed().tolist())
-                label = leg.stops[-1].label
-                solutions.stops[-len(solutions.stops) - 1 if label is None else label] = values
+                limit = _limit(leg.target, transition * (blur if is_narrow else initial * blur), precision)
+                transition, coordinates = limit * transition, solutions.mixed()
+                # A limit may be 0, so its accuracy is measured against the coordinates below it.
+                witnesses.append(acb_mat((limit * coordinates).tolist() + coordinates.tolist()))
+                if (label := leg.stops[-1].label) is not None:
+                    solutions.stops[label] = witnesses[-1]
         if not route[-1].target:
             solutions.record(count - 1)
-        wanted = range(count) if is_traced else [count - 1]
-        return [*map(solutions.stops.pop, wanted), *solutions.stops.values()]
+        return [*(solutions.stops[label] for label in labels), *witnesses]
 
-    matrices = refined(work, digits or DIGITS_OF_A_DOUBLE, problem.numbers())[: count if is_traced else 1]
+    matrices = refined(work, digits or DIGITS_OF_A_DOUBLE, problem.numbers())[: len(labels)]
     matrices = [acb_mat(matrix.tolist()[:rank]) if matrix.nrows() > rank else matrix for matrix in matrices]
     return [acb_mat(matrix.real) for matrix in matrices] if problem.is_real else matrices, transition
 

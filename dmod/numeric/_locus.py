@@ -70,7 +70,7 @@ def crossings(system: PfaffianSystem, points: Sequence[Point], first: int = 1) -
         places = _exact_zeros(factor, *ends) if has_exact_data(factor, *ends) else _inexact_zeros(factor, *ends)
         degrees = factor.polynomial.degrees()
         if places is None:  # The factor is 0 all along. That is harmless only where a point of a line is repeated.
-            if len(system._matrices) > 1 or not degrees[0] or not start[0].same_as(end[0]):
+            if len(system._matrices) != 1 or not degrees[0] or not start[0].same_as(end[0]):
                 raise Crossing(system, factor, ends, index + first, fmpq(0)).error()
             places = [fmpq(0), fmpq(1)]
         for t in places:

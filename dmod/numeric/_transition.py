@@ -110,7 +110,7 @@ def monodromy(
             return generators.matrices(accuracy)
         return [_taylor_basis(problem, -1) * M * _taylor_basis(problem, 1) for M in generators.matrices(accuracy)]
 
-    matrices = _results(problem, work, digits, False, GUARD_BITS_FOR_LOOPS + len(generators.others))
+    matrices = _results(problem, work, digits, False, GUARD_BITS_FOR_LOOPS)
     return list(zip(generators.points(), matrices, strict=True))
 
 

@@ -26,10 +26,12 @@ BITS_PER_GROWTH = 6
 # disc also has a fixed cost. Above 1/2, the discs of two neighbouring singular points overlap.
 SHARE_OF_CONVERGENCE = 0.53
 
-# The first try has so many bits more than were asked for. Each costs a term, and too few cost a second try.
+# The first try has so many bits more than were asked for. Each costs a term, and too few cost a second try. An
+# operator gets more for each derivative, and monodromy more again. Of ``python -m benchmarks.monodromy``, only chyzak1
+# needs a second try.
 GUARD_BITS = 40
 GUARD_BITS_FOR_A_DERIVATIVE = 4
-GUARD_BITS_FOR_LOOPS = 48
+GUARD_BITS_FOR_LOOPS = 56
 
 # At a singular point, the number of exact terms doubles while the bound of the growth is above this, and falls.
 GROWTH_WORTH_MORE_EXACT_TERMS = 12

@@ -160,6 +160,7 @@ def test_an_apparent_singularity_may_lie_on_the_path():
 
 def test_paths_that_return_to_a_singular_point():
     assert_close(transition_matrix(GAUSS, [0], ABC, 40), [[1, 0], [0, 1]])
+    assert_close(transition_matrix(GAUSS, [0, 0, 1, 1], ABC, 40), transition_matrix(GAUSS, [0, 1], ABC, 40))
     turn = (2 - 2 * ball("1/7")).exp_pi_i()
     assert_close(transition_matrix(GAUSS, [0, 0.1, 0.1j, -0.1, -0.1j, 0.1, 0], ABC, 40), [[1, 0], [0, turn]])
 
@@ -208,6 +209,7 @@ def test_terms_may_be_summed_in_several_parts(monkeypatch):
         ((GAUSS, [1, "oo", 2], ABC), dmod.InputError, "point 2"),
         ((GAUSS, [0, 1]), dmod.InputError, "no value is given to a, b, c"),
         ((GAUSS, [0, 1], ABC | {"c": arb(1, 1e-9)}, 9), dmod.SingularPointError, "differ by an integer"),
+        ((D("(z*dz)^2 - a^2 - 1"), [0, 1], ABC | {"a": 1j}), dmod.SingularPointError, "differ by an integer"),
         ((W(0), [0, 1]), dmod.InputError, "zero operator"),
         ((dmod.WeylAlgebra("x y")("dx - dy"), [0, 1]), dmod.InputError, "one variable"),
         (("dz - 1", [0, 1]), dmod.InputError, "PfaffianSystem or an Operator"),

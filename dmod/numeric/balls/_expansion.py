@@ -50,7 +50,7 @@ class Expansion:
     def __init__(self, equation: Equation, center: acb, radius: arb, zeros: Sequence[int]) -> None:
         self.rank, self.center = equation.rank, center
         unit = arb(2) ** (magnitude(1 / radius) - 6)
-        self.scale = ((1 / (radius * unit)).lower().floor() * unit).mid()
+        self.scale = ((0.999 / (radius * unit)).lower().floor() * unit).mid()
         self._shift = acb_poly([center, 1])
         length = max(polynomial.length() for polynomial in (*equation.q, *equation.M.values()))
         self._scales = [self.scale**k for k in range(length + self.rank + 1)]

@@ -31,7 +31,8 @@ def moduli(matrix: acb_mat | arb_mat) -> arb_mat:
 
 
 def radii(matrix: acb_mat) -> arb_mat:
-    return arb_mat(matrix.nrows(), matrix.ncols(), [entry.rad() for entry in matrix.entries()])
+    """The real radius plus the imaginary one. For a sum of balls, that bounds the sum of their radii."""
+    return arb_mat(matrix.nrows(), matrix.ncols(), [z.real.rad() + z.imag.rad() for z in matrix.entries()])
 
 
 def norm(value: acb_poly | acb_mat | arb_mat) -> arb:

@@ -18,6 +18,7 @@ from dmod.numeric.balls._bounds import Bound
 from dmod.numeric.balls._expansion import Expansion
 from dmod.numeric.balls._matrices import magnitude, norm, radii
 from dmod.numeric.balls._recurrences import Exponent
+from dmod.numeric.balls._refinement import TooClose
 from dmod.runtime import check_time, working_precision
 
 MAX_TERMS_IN_BALLS = 100_000
@@ -32,6 +33,8 @@ def solutions(
 
     The balls are proved, and accurate to about ``bits`` bits of each column's first terms.
     """
+    if not all(expansion.local(z).abs_upper() <= 1 for z in points):  # Wide balls can reach beyond the disc.
+        raise TooClose
     series = Series(expansion, exponent, head, points)
     series.extend_in_balls(bound.start)
     loss = math.ceil(1.5 * bound.growth)

@@ -50,7 +50,7 @@ def principal_argument(direction: acb) -> arb:
 def departure(center: acb, radius: arb, corners: Sequence[Corner], argument: arb) -> Departure:
     """How a path from the center through these corners leaves a disc. Its first segment has this argument."""
     count = 0
-    while count < len(corners) and abs(complex((corners[count].point - center) / radius)) <= RIM:
+    while count < len(corners) and (corners[count].point - center).abs_upper() < radius * RIM:
         count += 1
     inside, rest = list(corners[:count]), [Corner(corners[-1].point)]
     if count < len(corners):

@@ -15,12 +15,13 @@ from dmod.connection.local import (
     LocalBasis,
     Place,
     Solution,
+    describe_roots,
     is_apparent,
     kernel,
     numeric_value,
     rational_value,
 )
-from dmod.errors import SingularPointError
+from dmod.errors import DmodError, SingularPointError
 from dmod.exact import ComplexNumber, Factor, linear
 from dmod.numeric.balls import Exponent, TooFewBits, identity, inverse
 from dmod.numeric.routes._line import Line
@@ -135,7 +136,12 @@ class Singularity:
 
     def _new_groups(self, bits: int) -> list[Group]:
         places: dict[tuple[Family, int], dict[Solution, int]] = defaultdict(dict)
-        columns = self.pole.basis.columns(self.ball(bits), bits, self.line.values(bits))
+        try:
+            columns = self.pole.basis.columns(self.ball(bits), bits, self.line.values(bits))
+        except DmodError:
+            raise
+        except ValueError:  # FLINT cannot tell the roots of one polynomial apart.
+            raise self._special() from None
         for place, column in enumerate(columns):
             places[column.family, id(column.rho)][column.solution] = place
         rhos = {id(column.rho): column.rho for column in columns}
@@ -165,10 +171,14 @@ class Singularity:
         differences = (a.exponent.rho - b.exponent.rho for a, b in combinations(groups, 2))
         balls = (x for group in groups for matrix in (*group.head, *group.exponent.powers) for x in matrix.entries())
         if any(x.contains_integer() for x in differences) or not all(x.is_finite() for x in balls):
-            raise self.error(
-                f"its exponents are {_listed(group.exponent.rho for group in groups)} up to integers, and it cannot be "
-                "told whether two differ by an integer; write such a relation into the system with subs"
-            )
+            raise self._special()
+
+    def _special(self) -> SingularPointError:
+        exponents = describe_roots(family.polynomial for family in self.pole.basis.families)
+        return self.error(
+            f"its exponents are {exponents} up to integers, and for these parameters it cannot be told whether two "
+            "differ by an integer; write such a relation into the system with subs"
+        )
 
     def exponents(self, columns: Iterable[int] | None = None) -> str:
         """Those with which the solutions of the local basis start, or some of them, for a message."""

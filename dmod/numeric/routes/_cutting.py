@@ -1,100 +1,25 @@
-"""A path as a list of legs. A leg runs along one line, and solutions branch at most at its ends."""
+"""Cutting a path into legs: where it meets a singular point, turns onto another line, or sets out for infinity."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import pairwise
-from typing import NamedTuple
 
-from flint import acb, acb_mat, fmpq
+from flint import acb, fmpq
 
 from dmod.errors import InputError, SingularPointError
 from dmod.exact import ComplexNumber, Factor
 from dmod.numeric._locus import Crossing, crossings, deciding_bits
 from dmod.numeric._problem import Point, Problem
 from dmod.numeric._segment import Segment
-from dmod.numeric.balls import Corner, Equation, Solutions, detour, identity, inverse
-from dmod.numeric.routes._line import Line, derivatives_by_inverse, inverted
-from dmod.numeric.routes._neighbourhood import Departure, Neighbourhood, principal_argument
+from dmod.numeric.routes._leg import Leg, Stop
+from dmod.numeric.routes._line import Line, inverted
 from dmod.numeric.routes._singularity import Pole, Singularity
 from dmod.runtime import working_precision
 
 _ZERO = ComplexNumber(fmpq(0))
 _STEP_OUTWARD = fmpq(257, 128)  # a multiple of a singular point that is unlikely to be another
-
-
-class Stop(NamedTuple):
-    """A point of a leg, in the leg's own variable. ``label`` is its index in the path, if it is a point of that."""
-
-    place: ComplexNumber | Singularity
-    label: int | None = None
-
-
-class Leg(NamedTuple):
-    """``equation`` takes a precision. With ``is_inverted``, its variable is 1/z."""
-
-    equation: Callable[[int], Equation]
-    stops: list[Stop]
-    is_inverted: bool = False
-
-    @property
-    def source(self) -> Singularity | None:
-        return place if isinstance(place := self.stops[0].place, Singularity) else None
-
-    @property
-    def target(self) -> Singularity | None:
-        return place if isinstance(place := self.stops[-1].place, Singularity) else None
-
-    def corners(self, precision: int, is_traced: bool = False) -> list[Corner]:
-        poles = {k: place for k, (place, _) in enumerate(self.stops) if isinstance(place, Singularity)}
-        balls = ComplexNumber.balls((z if isinstance(z, ComplexNumber) else _ZERO for z, _ in self.stops), precision)
-        for k, singularity in poles.items():
-            balls[k] = singularity.ball(precision)
-        corners = [Corner(ball, label if is_traced else None) for ball, (_, label) in zip(balls, self.stops)]
-        for k in reversed(poles):
-            if 0 < k < len(corners) - 1:
-                before, pole, after = (corner.point for corner in corners[k - 1 : k + 2])
-                corners[k : k + 1] = detour(self.equation(precision).factors, before, pole, after)
-        return corners
-
-    def cross(self, solutions: Solutions, is_traced: bool = False) -> None:
-        """Take solutions from the first stop to the last. At a singular one, their matrix holds coordinates."""
-        precision = solutions.accuracy.precision
-        corners = self.corners(precision, is_traced)
-        if all(place is self.source for place, _ in self.stops):
-            return
-        if self.source:
-            # A path that returns to its singular point must not be taken for one that stays in the disc.
-            returns = self.target is not None and corners[0].point.overlaps(corners[-1].point)
-            disc, (spots, rest) = _leave(self.source, solutions, corners[: len(corners) - returns])
-            corners = rest + corners[-1:] * returns
-            for spot, values in zip(spots, disc.values(spots, solutions.matrix)):
-                solutions.matrix = values
-                solutions.record(spot.corner.label)
-        if not self.target:
-            solutions.follow(self.equation(precision), corners)
-            return
-        disc, (spots, rest) = _leave(self.target, solutions, corners[::-1])
-        solutions.follow(self.equation(precision), rest[::-1])
-        (basis,) = disc.values(spots[-1:], identity(solutions.matrix.nrows()))
-        solutions.matrix = inverse(basis) * solutions.matrix
-        if stops := {spot.corner.label: spot for spot in spots if spot.corner.label is not None}:
-            solutions.stops.update(zip(stops, disc.values(list(stops.values()), solutions.mixed())))
-
-    def convert(self, solutions: Solutions, following: Leg) -> None:
-        """Go on to the next leg. If that has another variable, an operator's derivatives change."""
-        equation = self.equation(precision := solutions.accuracy.precision)
-        if equation.is_scalar and self.is_inverted != following.is_inverted:
-            x = self.stops[-1].place.ball(precision)
-            solutions.matrix = acb_mat(derivatives_by_inverse(x, equation.rank)) * solutions.matrix
-
-
-def _leave(singularity: Singularity, solutions: Solutions, corners: list[Corner]) -> tuple[Neighbourhood, Departure]:
-    """The disc about the first corner, and the way out of it, with the principal branch on the first segment."""
-    center = corners[0].point
-    disc = Neighbourhood(singularity, solutions.accuracy, max((c.point - center).abs_upper() for c in corners))
-    return disc, disc.leave(corners[1:], principal_argument(corners[1].point - center))
 
 
 def legs(problem: Problem, visits: bool = True) -> list[Leg]:
@@ -119,21 +44,20 @@ def legs(problem: Problem, visits: bool = True) -> list[Leg]:
     if problem.to_infinity:
         last = first + sum(label is not None for label in labels)
         found += _ray(problem, problem.points[-1], last, [labels[-1], last])
-    for leg, following in pairwise(found):
+    moving = [leg for leg in found if not leg.is_idle] or found[:1]
+    for leg, following in pairwise(moving):
         if singularity := leg.target or following.source:
             _require_apparent(singularity, leg.target is following.source)
     for singularity in filter(None, (found[0].source, found[-1].target)):
         singularity.require_regular()
-    return found if visits else _joined(found)
+    return found if visits else _joined(moving)
 
 
 def _joined(visiting: list[Leg]) -> list[Leg]:
     """The same path, with each apparent singularity inside a leg."""
     found = visiting[:1]
     for leg in visiting[1:]:
-        if all(place is leg.source for place, _ in leg.stops):
-            continue
-        if leg.source and not all(place is leg.source for place, _ in found[-1].stops):
+        if leg.source:
             found[-1] = leg._replace(stops=found[-1].stops + leg.stops[1:])
         else:
             found.append(leg)
