@@ -178,6 +178,29 @@ def periods() -> list[Row]:
     return [("Period of (1+x+y+w)^-3.3 x^0.5 y^0.6 w^0.7", seconds, "", None)]
 
 
+def periods_with_digits() -> list[Row]:
+    """Thirty digits in six variables, against Dirichlet's formula; and in five, against the series of a 6F5."""
+    point = {"z": "1/2"}
+
+    def row(label: str, arguments: tuple[Any, ...], expected: Any) -> Row:
+        def check(balls: Any) -> None:
+            assert abs(mpmath.mpf(balls[0].real.mid().str(35, radius=False)) / expected - 1) < 1e-29
+
+        return label, timed(lambda: dmod.EulerIntegral(*arguments).periods(point, ["1"], digits=30), check), "", None
+
+    with mpmath.workdps(40):
+        third = mpmath.mpf(1) / 3
+        dirichlet = mpmath.gamma(third) ** 6 * mpmath.cbrt(2) / mpmath.gamma(3)
+        # With y = prod(x), the Mellin-Barnes integral of (1 + z y)**-g is Meijer's G-function.
+        meijer = mpmath.meijerg([[third, *[1 - third] * 5], []], [[0, *[1 - third] * 5], []], mpmath.mpf(1) / 2)
+        simplex = ["1+a+b+c+d+e+z*f"], "a b c d e f", [3], ["1/3"] * 6
+        cube = [*(f"1 + {x}" for x in "abcde"), "1 + z*a*b*c*d*e"], "a b c d e", [1] * 5 + ["2/3"], ["1/3"] * 5
+        return [
+            row("Dirichlet's integral, 6 variables, 30 digits", simplex, dirichlet),
+            row("A period of 6F5, 5 variables, 30 digits", cube, meijer.real / mpmath.gamma(2 * third)),
+        ]
+
+
 CASES = {
     "python": python,
     "c": c,
@@ -185,6 +208,7 @@ CASES = {
     "doubles": transport_in_doubles,
     "trace": trace,
     "periods": periods,
+    "digits": periods_with_digits,
 }
 
 
