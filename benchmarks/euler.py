@@ -3,7 +3,7 @@
 A case is JOB:NAME, or a JOB for all its integrals. The jobs are pfaffian, default (the same in the default basis),
 groebner (Algorithm 1), at (one point), intersection, secondary (Algorithm 2), workers (sampling on one process, then on
 two) and import. tests/data/euler_cases.json holds each integral, its basis and its expected values. A row names the
-symbols of its result: some cases have their exponents on a line in eps.
+symbols of its result: some cases have their exponents on a line in eps. Larger integrals are in reach.py.
 """
 
 from __future__ import annotations

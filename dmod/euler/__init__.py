@@ -8,7 +8,8 @@ Each folder uses only those before it:
     basis       the default basis, and why some forms are no basis
     methods     the linear route, Algorithms 1 and 2 of Matsubara-Heo and Takayama (2020), and the copairing
     geometry    the discriminant, and the dlog forms of a hyperplane arrangement
-    periods     numerical values over the positive orthant
+    periods     numerical values over the positive orthant, by quadrature
+    deformation the same to any number of digits, by Gamma-series and transport
 """
 
 from dmod.euler._integral import EulerIntegral

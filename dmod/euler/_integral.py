@@ -7,17 +7,21 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from dmod.connection import PfaffianSystem, require_integrable
-from dmod.errors import InputError, ResonanceError
-from dmod.euler.basis import basis_for, default_basis
+from dmod.errors import ResonanceError
+from dmod.euler.basis import basis_for, default_basis, dlog_exponents, is_large_arrangement
 from dmod.euler.geometry import discriminant, dlog_basis
 from dmod.euler.integrand import (
     Form,
     History,
     Integrand,
     Terms,
+    as_call,
+    as_latex,
     cayley_matrix,
     generic_polynomials,
+    matrix_at,
     read_basis,
+    read_exact_point,
     read_forms,
     read_point,
     read_shift,
@@ -27,7 +31,6 @@ from dmod.euler.integrand import (
 from dmod.euler.methods import Cohomology, require_applicable
 from dmod.euler.special import divergent_form
 from dmod.exact import (
-    ComplexNumber,
     Field,
     MatricesByName,
     RationalFunction,
@@ -36,13 +39,12 @@ from dmod.exact import (
     UserInput,
     choice,
     natural_order,
-    rational_to_sympy,
     require_known,
-    suits_latex,
 )
 from dmod.pickles import pickled
 
 if TYPE_CHECKING:
+    from flint import acb
     from numpy import inexact
     from numpy.typing import NDArray
     from sympy import Expr, Symbol
@@ -212,7 +214,9 @@ class EulerIntegral:
 
     def basis(self) -> list[tuple[int, ...]]:
         """Exponent tuples of a basis whose matrices are small: few and simple poles, and small numerators."""
-        if self._default is None:
+        if self._default is None and is_large_arrangement(self._integrand):
+            self._default = dlog_exponents(self._integrand, dlog_basis(self._integrand))
+        elif self._default is None:
             self._default = default_basis(self._integrand)
         return list(self._default)
 
@@ -240,12 +244,6 @@ class EulerIntegral:
                 stacklevel=stacklevel,
             )
 
-    def _read_point(self, point: UserInput) -> dict[str, ComplexNumber]:
-        values = read_point(self._integrand, point)
-        if inexact := [name for name, value in values.items() if not value.is_exact]:
-            raise InputError(f"the real and imaginary parts of {inexact[0]} must be rational; lambdify takes any value")
-        return values
-
     def _read_directions(self, directions: UserInput) -> tuple[str, ...]:
         if directions is None:
             return self._integrand.directions
@@ -272,9 +270,9 @@ class EulerIntegral:
         >>> EulerIntegral(["1+z*x"], "x").reduce_at({"z": 2, "g1": "1/3", "c1": "1/5"}, ["x"])
         RationalMatrix([['-3/26']])
         """
-        values = self._read_point(point)
+        values = read_exact_point(self._integrand, point)
         rows, rank = self._reduced(forms, basis, lambda cohomology, targets: cohomology.coordinates_at(targets, values))
-        return _numbers(rows, values, rank)
+        return matrix_at(rows, values, rank)
 
     def _reduced(
         self, forms: UserInput, basis: UserInput, find: Callable[[Cohomology, list[Terms]], Rows]
@@ -345,11 +343,15 @@ class EulerIntegral:
         >>> EulerIntegral(["1+z*x"], "x").pfaffian_at({"z": 2, "g1": "1/3", "c1": "1/5"})
         {'z': RationalMatrix([['-1/10']])}
         """
-        values, forms, directions = self._read_point(point), self._read_basis(basis), self._integrand.directions
+        values, forms, directions = (
+            read_exact_point(self._integrand, point),
+            self._read_basis(basis),
+            self._integrand.directions,
+        )
         self._warn_of_divergence(forms)
         rows, rank = Cohomology(self._integrand, forms).derivatives_at(directions, values), len(forms)
         return MatricesByName(
-            {z: _numbers(rows[i * rank : (i + 1) * rank], values, rank) for i, z in enumerate(directions)}
+            {z: matrix_at(rows[i * rank : (i + 1) * rank], values, rank) for i, z in enumerate(directions)}
         )
 
     def secondary_equation(self, basis: UserInput = None, dual_basis: UserInput = None) -> PfaffianSystem:
@@ -387,30 +389,35 @@ class EulerIntegral:
         self, point: UserInput, basis: UserInput = None, dual_basis: UserInput = None
     ) -> RationalMatrix:
         """The exact ``intersection_matrix`` at a rational point, with no symbolic work; SymPy's at a complex one."""
-        values = self._read_point(point)
+        values = read_exact_point(self._integrand, point)
         cohomology, dual = self._read_bases(basis, dual_basis)
-        return _numbers(cohomology.intersection_at(dual, values), values, len(dual))
+        return matrix_at(cohomology.intersection_at(dual, values), values, len(dual))
 
     def _read_bases(self, basis: UserInput, dual_basis: UserInput) -> tuple[Cohomology, list[Form]]:
         forms = self._read_basis(basis)
         return Cohomology(self._integrand, forms), forms if dual_basis is None else self._read_basis(dual_basis)
 
-    def periods(self, point: UserInput, basis: UserInput = None) -> NDArray[inexact]:
+    def periods(
+        self, point: UserInput, basis: UserInput = None, digits: int | None = None
+    ) -> NDArray[inexact] | list[acb]:
         """The integrals of a basis over the positive orthant at a point, as a NumPy vector.
 
-        An affine variable runs over the whole real line.
-        They come from quadrature, in up to four variables; a divergent one is continued by contiguity.
+        An affine variable runs over the whole real line. A divergent integral is continued in the exponents.
+
+        Args:
+            digits: Return a list of ``flint.acb`` balls that hold the true values, and have this many digits.
 
         Raises:
             InputError: A polynomial vanishes on that contour, or the exponential does not decay on it.
+
+        >>> (value,) = EulerIntegral(["1+x"], "x").periods({"g1": 1, "c1": "1/2"}, ["1"], digits=30)
+        >>> print(value.real.str(30, radius=False))
+        3.14159265358979323846264338328
         """
         from dmod.euler._orthant import orthant_periods
-        from dmod.euler.periods import require_few_variables
 
-        require_few_variables(len(self._integrand.variables))
         values = read_point(self._integrand, point)
-        forms = read_forms(self._integrand, self._named_basis(basis))
-        return orthant_periods(self._integrand, forms, values)
+        return orthant_periods(self._integrand, read_forms(self._integrand, self._named_basis(basis)), values, digits)
 
     def _key(self) -> tuple[object, ...]:
         integrand = self._integrand
@@ -423,41 +430,7 @@ class EulerIntegral:
         return hash(self._key())
 
     def __repr__(self) -> str:
-        integrand = self._integrand
-        polynomials, delta, k = (
-            list(map(str, integrand.polynomials)),
-            list(map(str, integrand.delta)),
-            integrand.cayley.k,
-        )
-        text = f"{polynomials}, {' '.join(integrand.variables)!r}, gamma={delta[:k]}, c={integrand.twisted(delta)}"
-        if integrand.exponential:
-            text += f", exponential={str(integrand.exponential)!r}"
-        if integrand.affine:
-            text += f", affine={' '.join(integrand.affine)!r}"
-        return f"EulerIntegral({text})"
+        return as_call(self._integrand)
 
     def _repr_latex_(self) -> str:
-        from sympy import latex
-
-        functions = [h for h in (self._integrand.exponential, *self._integrand.polynomials) if h]
-        if not suits_latex([*functions, *self._integrand.delta]):
-            size = sum(h.size() for h in functions)
-            return rf"$\text{{Euler integral in {len(self.variables)} variables, of {size} terms}}$"
-        factors = [] if self.exponential is None else [rf"\exp\left({latex(self.exponential)}\right)"]
-        factors += [rf"\left({latex(h)}\right)^{{{latex(-gamma)}}}" for h, gamma in zip(self.polynomials, self.gamma)]
-        twisted = [x for x in self.variables if x not in self.affine]
-        factors += [latex(x**c) for x, c in zip(twisted, self.c) if c != 0]
-        factors += [rf"\frac{{d{latex(x)}}}{{{latex(x)}}}" if x in twisted else f"d{latex(x)}" for x in self.variables]
-        return r"$\displaystyle \int " + r" \, ".join(factors) + "$"
-
-
-def _numbers(rows: Sequence[Sequence[ComplexNumber]], point: Mapping[str, ComplexNumber], width: int) -> Any:
-    """A RationalMatrix at a real point, and SymPy's matrix at a complex one."""
-    if not any(value.imag for value in point.values()):
-        field = Field()
-        return RationalMatrix._of(field, [[field.constant(entry.real) for entry in row] for row in rows], width)
-    import sympy
-
-    return sympy.ImmutableMatrix(
-        len(rows), width, [rational_to_sympy(e.real) + sympy.I * rational_to_sympy(e.imag) for row in rows for e in row]
-    )
+        return as_latex(self._integrand)

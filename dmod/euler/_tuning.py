@@ -55,6 +55,18 @@ RANDOM_SHIFTS = 40
 FACTORED_COORDINATES = 64
 UNKNOWN_LINEAR_FORMS = 2
 
+# A frame of this size, with this many directions, is compared with the one of inner forms. It gives way if it has
+# apparent singularities of this degree, whose polynomials could have this many terms, as for the massless hexagon.
+# A change can change the default basis.
+LARGE_FRAME = 24
+MANY_DIRECTIONS = 6
+HOPELESS_DEGREE = 24
+HOPELESS_TERMS = 10**7
+
+# Above this rank, an arrangement on the discriminant takes its dlog forms as the default basis. For the cosmological
+# chain of four sites, of rank 213, the search for a translate of the frame would take many minutes.
+LARGE_ARRANGEMENT = 100
+
 # Once a translate has a Pfaffian system, so many more are tried for one that can start with the form 1.
 SHIFTS_FOR_THE_FORM_ONE = 6
 

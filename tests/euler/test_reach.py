@@ -4,7 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dmod import EulerIntegral, FeynmanGraph, LimitError, RationalMatrix, examples, options
+from dmod import EulerIntegral, FeynmanGraph, InputError, LimitError, RationalMatrix, examples, options
+from dmod.euler.basis import _arrangement
 from dmod.euler.integrand import _source
 from dmod.euler.relations import _rank, _region, _seeding
 from dmod.runtime import forced
@@ -42,7 +43,7 @@ def test_the_strata_agree_with_the_critical_points(terms):
     ids=["ladder", "benz"],
 )
 def test_planar_propagators_of_three_loops(edges):
-    """Their volumes are in the thousands. The ladder's rank is also that of its critical points."""
+    """Their volumes are in the thousands."""
     with forced(rank="strata"):
         assert FeynmanGraph(edges, {1: "p", 2: "-p"}).euler_integral().rank() == 10
 
@@ -99,3 +100,26 @@ def test_reduction_at_a_point():
     at_i = EulerIntegral(["1+z*x"], "x").reduce_at({"z": 1j, "g1": 3, "c1": 1}, ["x"])
     assert complex(at_i[0, 0]) == -1j
     assert EulerIntegral(["x"], "x").reduce_at({"g1": 1, "c1": 2}, ["x"]) == RationalMatrix([[]])
+
+
+def test_the_default_basis_of_a_large_arrangement(monkeypatch):
+    monkeypatch.setattr(_arrangement, "LARGE_ARRANGEMENT", 5)
+    integral = integral_of("concurrent-lines")
+    change = integral.reduce(integral.basis(), "dlog").tolist()
+    assert [sum(map(bool, row)) for row in change] == [1] * 6
+    system = integral.pfaffian()
+    check_pfaffian("concurrent-lines", system.gauge(integral.reduce(CASES["concurrent-lines"]["basis"])))
+
+
+def test_the_hexagon_has_one_form_for_each_sector():
+    """The 15 boxes, the 6 pentagons and the hexagon itself. The simplest forms would give entries of 10**9 terms."""
+    kinematics = {f"p{i}**2": 0 for i in range(1, 7)} | {f"(p{i} + p{i % 6 + 1})**2": f"s{i}" for i in range(1, 7)}
+    kinematics |= {f"(p{i} + p{i + 1} + p{i + 2})**2": f"t{i}" for i in range(1, 4)}
+    graph = FeynmanGraph([(i, i % 6 + 1) for i in range(1, 7)], {i: f"p{i}" for i in range(1, 7)}, kinematics)
+    sizes = [sum(q[1:]) for q in graph.euler_integral().basis()]
+    assert [sizes.count(size) for size in range(7)] == [1, 0, 8, 2, 15, 6, 1]
+
+
+def test_a_point_on_a_pole_does_not_change_the_basis():
+    with pytest.raises(InputError, match="vanishes at this point"):
+        EulerIntegral(["1+z*x"], "x").reduce_at({"z": 2, "g1": 3, "c1": 2}, ["x"])

@@ -11,10 +11,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, cycle, islice
 
 from dmod.errors import ResonanceError, SingularPointError
-from dmod.euler._tuning import RANDOM_SHIFTS, SHIFTS_FOR_THE_FORM_ONE
+from dmod.euler._tuning import MANY_DIRECTIONS, RANDOM_SHIFTS, SHIFTS_FOR_THE_FORM_ONE
 from dmod.euler.integrand import Exponents, Integrand, Terms, holds_fixed_parameters
 from dmod.euler.relations import Point
-from dmod.euler.special import Job, Translates, has_limit, has_limit_along_lines, resolve
+from dmod.euler.special import Family, Job, Translates, has_limit, has_limit_along_lines, resolve
 from dmod.exact import ComplexNumber
 from dmod.polyhedra import add_multiple, dot
 from dmod.reduction import Plan
@@ -30,7 +30,9 @@ def default_basis(integrand: Integrand) -> list[Point]:
         from dmod.euler.basis._exchange import without_mixed_poles
 
         keys = remembered("exchange", lambda: f"{integrand.polynomials} {keys}", lambda: without_mixed_poles(integrand))
-    basis = _with_poles(integrand, [grading.point(key + grading.key(u)) for u in integrand.cosets for key in keys])
+    elif integrand.frame.inner and len(integrand.directions) >= MANY_DIRECTIONS:
+        keys = _feasible_frame(integrand)
+    basis = with_poles(integrand, [grading.point(key + grading.key(u)) for u in integrand.cosets for key in keys])
     if not integrand.is_on_discriminant or _has_pfaffian(integrand, basis):
         return basis
     generic = Translates(integrand, _pfaffian(integrand, basis))
@@ -54,7 +56,8 @@ def basis_for(integrand: Integrand, forms: Sequence[Terms], basis: list[Point]) 
     of this is that their coordinates have a limit along each line, which depends on the line.
     """
     reopen = holds_fixed_parameters(integrand, forms)
-    if not has_limit_along_lines(integrand, _reduction(integrand, forms, basis), reopen):
+    job = _reduction(integrand, forms, basis)
+    if has_limit(integrand, job, reopen) or not has_limit_along_lines(integrand, job, reopen):
         return None
     exponents = sorted({q for terms in forms for q in terms}, key=lambda q: (dot(q, q), q))
     shifts = chain((add_multiple(q, -1, basis[0]) for q in exponents), _shifts(integrand))
@@ -64,7 +67,16 @@ def basis_for(integrand: Integrand, forms: Sequence[Terms], basis: list[Point]) 
     return None
 
 
-def _with_poles(integrand: Integrand, basis: list[Point]) -> list[Point]:
+def _feasible_frame(integrand: Integrand) -> list[int]:
+    """The frame, or the one of inner forms if the frame's own system could never be written down."""
+    from dmod.euler.basis._apparent import is_hopeless
+
+    frames, generic = (integrand.frame.keys, list(integrand.frame.inner)), Family(integrand).generic
+    plans = [_pfaffian(integrand, list(map(integrand.grading.point, keys)))(generic) for keys in frames]
+    return frames[is_hopeless(plans[0].program, plans[1].program, len(integrand.directions))]
+
+
+def with_poles(integrand: Integrand, basis: list[Point]) -> list[Point]:
     """Where gamma_l is an integer <= 0, a form can lose its pole on h_l. Raise all the poles until none does."""
     lift = [0] * integrand.cayley.dimension
     for l, gamma in enumerate(integrand.delta[: integrand.cayley.k]):

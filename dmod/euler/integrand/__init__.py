@@ -1,6 +1,7 @@
 """What the user gave: an integrand, forms and points. At given exponents, an integrand is a source of relations."""
 
 from dmod.euler.integrand._cayley_matrix import cayley_matrix, generic_polynomials
+from dmod.euler.integrand._display import as_call, as_latex
 from dmod.euler.integrand._forms import (
     Form,
     Terms,
@@ -14,7 +15,7 @@ from dmod.euler.integrand._forms import (
 )
 from dmod.euler.integrand._history import History
 from dmod.euler.integrand._integrand import Integrand
-from dmod.euler.integrand._points import read_point
+from dmod.euler.integrand._points import matrix_at, read_exact_point, read_point
 from dmod.euler.integrand._source import Exponents
 
 __all__ = [
@@ -23,11 +24,15 @@ __all__ = [
     "History",
     "Integrand",
     "Terms",
+    "as_call",
+    "as_latex",
     "cayley_matrix",
     "generic_polynomials",
     "holds_fixed_parameters",
+    "matrix_at",
     "monomial_form",
     "read_basis",
+    "read_exact_point",
     "read_forms",
     "read_point",
     "read_shift",

@@ -1,12 +1,24 @@
-"""Reads a point, at which an integral is to be evaluated."""
+"""Reads a point, at which an integral is to be evaluated, and writes the matrices there."""
 
 from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from flint import fmpq
 
 from dmod.errors import InputError
 from dmod.euler.integrand._integrand import Integrand
-from dmod.exact import ComplexNumber, Scope, UserInput, abbreviated, require_known
+from dmod.exact import (
+    ComplexNumber,
+    Field,
+    RationalMatrix,
+    Scope,
+    UserInput,
+    abbreviated,
+    rational_to_sympy,
+    require_known,
+)
 
 _ROUNDING = fmpq(1, 10**6)  # A float, even a single one, may stand for a fixed 1/3.
 
@@ -27,3 +39,22 @@ def read_point(integrand: Integrand, point: UserInput) -> dict[str, ComplexNumbe
                     "leave it out, or use the integral before subs"
                 )
     return {name: values[name] for name in names}
+
+
+def read_exact_point(integrand: Integrand, point: UserInput) -> dict[str, ComplexNumber]:
+    values = read_point(integrand, point)
+    if inexact := [name for name, value in values.items() if not value.is_exact]:
+        raise InputError(f"the real and imaginary parts of {inexact[0]} must be rational; lambdify takes any value")
+    return values
+
+
+def matrix_at(rows: Sequence[Sequence[ComplexNumber]], point: Mapping[str, ComplexNumber], width: int) -> Any:
+    """A RationalMatrix at a real point, and SymPy's matrix at a complex one."""
+    if not any(value.imag for value in point.values()):
+        field = Field()
+        return RationalMatrix._of(field, [[field.constant(entry.real) for entry in row] for row in rows], width)
+    import sympy
+
+    return sympy.ImmutableMatrix(
+        len(rows), width, [rational_to_sympy(e.real) + sympy.I * rational_to_sympy(e.imag) for row in rows for e in row]
+    )

@@ -49,6 +49,8 @@ class Grading:
         k, d = max(cayley.k, 1), cayley.dimension
         self._digit = 1 << _STEP_BITS + max(abs(entry) for column in cayley.columns for entry in column).bit_length()
         self._level = self._digit ** (d - 1)
+        self._places = range(0, self._level.bit_length() - 1, self._digit.bit_length() - 1)
+        self._bias = sum(self._digit >> 1 << place for place in self._places)  # It makes every digit positive.
         self._weights = [(i < k) * self._level + (self._digit ** (i - 1) if i else 0) for i in range(d)]
         self.steps = [self.key(column) for column in cayley.columns]
 
@@ -56,11 +58,9 @@ class Grading:
         return dot(self._weights, point)
 
     def point(self, key: Key) -> Point:
-        digits = []
-        for _ in range(self.cayley.dimension - 1):
-            key, digit = divmod(key + self._digit // 2, self._digit)
-            digits.append(digit - self._digit // 2)
-        return (key - sum(digits[: max(self.cayley.k - 1, 0)]), *digits)
+        key, mask, half = key + self._bias, self._digit - 1, self._digit >> 1
+        digits = [(key >> place & mask) - half for place in self._places]
+        return ((key >> self._places.stop) - sum(digits[: max(self.cayley.k - 1, 0)]), *digits)
 
     def degree(self, key: Key) -> int:
         return (key + self._level // 2) // self._level
@@ -69,6 +69,11 @@ class Grading:
         """An order in which forms with few and simple poles come first, and then those with a small numerator."""
         point, k = self.point(key), self.cayley.k
         return dot(point[:k], point[:k]), dot(point[k:], point[k:]), point
+
+    def shallowness(self, key: Key) -> tuple[int, int, int, Point]:
+        """An order in which a numerator comes first if it is square-free, and then if it has many variables."""
+        point, k = self.point(key), self.cayley.k
+        return dot(point[:k], point[:k]), sum(e * (e - 1) for e in point[k:]), -sum(point[k:]), point
 
     @cached_property
     def relations(self) -> list[Relation]:

@@ -18,7 +18,7 @@ from typing import NamedTuple
 from flint import nmod_mat
 
 from dmod.errors import LimitError, require
-from dmod.euler._tuning import FRAME_CANDIDATES, WORK_FOR_A_PAIR
+from dmod.euler._tuning import FRAME_CANDIDATES, LARGE_FRAME, WORK_FOR_A_PAIR
 from dmod.euler.relations._cayley import Cayley
 from dmod.euler.relations._grading import Grading
 from dmod.euler.relations._modular import ModularRelations, random_residues
@@ -45,6 +45,7 @@ class Frame(NamedTuple):
     is_degenerate: bool = False  # whether the coefficients lie on the principal A-determinant
     top: int = 0  # the largest degree among the keys
     excess: int = 0  # by how much the degree of the seeds that showed the rank was higher
+    inner: Sequence[Key] = ()  # for a large frame off the discriminant: another, of forms inside the faces of the cone
 
 
 class _Table(NamedTuple):
@@ -58,12 +59,15 @@ class _Table(NamedTuple):
 def find_frame(grading: Grading, coefficients: Sequence[RationalFunction], count: Callable[[], int | None]) -> Frame:
     """Return the simplest frame. ``count`` gives the rank by another method, or None."""
 
-    def learn() -> tuple[list[Key], bool, int, int]:
+    def learn() -> tuple[list[Key], bool, int, int, list[Key]]:
         table = _checked_table(grading, coefficients, cache(count))
         _require_small(len(table.products) * grading.cayley.lattice.index)
-        keys = _simplest_basis(grading, table)
+        keys = _greedy_basis(grading, table, grading.complexity)
+        has_inner = LARGE_FRAME <= len(keys) == grading.cayley.volume
+        inner = _greedy_basis(grading, table, grading.shallowness) if has_inner else []
+        inner = inner if len(inner) == len(keys) and set(inner) != set(keys) else []
         top = max(map(grading.degree, keys), default=0)
-        return keys, len(keys) < grading.cayley.volume, top, table.region.degree - 1 - top
+        return keys, len(keys) < grading.cayley.volume, top, table.region.degree - 1 - top, inner
 
     if not grading.cayley.is_full:
         return Frame([])
@@ -209,8 +213,8 @@ def _is_certified(relations: ModularRelations, echelon: Echelon, products: Produ
     return bool(nmod_mat([vector.entries() for vector in orbit], prime).rank() == size)
 
 
-def _simplest_basis(grading: Grading, table: _Table) -> list[Key]:
-    """Choose greedily the simplest forms of each degree: they give small matrices."""
+def _greedy_basis(grading: Grading, table: _Table, order: Callable[[Key], tuple[object, ...]]) -> list[Key]:
+    """Choose in each degree the first forms in this order that are independent."""
     standard, echelon, levels = set(table.products), table.echelon, table.region.levels
     span = Echelon(echelon.prime)
     chosen: list[Key] = []
@@ -219,7 +223,7 @@ def _simplest_basis(grading: Grading, table: _Table) -> list[Key]:
         if degree >= len(levels) or len(level := levels[degree]) > FRAME_CANDIDATES:
             near = standard.union(key + step for key in chosen for step in grading.steps)
             level = {key for key in near if grading.degree(key) == degree}
-        for key in sorted(level, key=grading.complexity) if len(chosen) < wanted else ():
+        for key in sorted(level, key=order) if len(chosen) < wanted else ():
             row = echelon.normal_form({key: 1})
             if row.keys() <= standard and span.add(key, row) is not None:
                 chosen.append(key)

@@ -120,7 +120,8 @@ class Region:
         for i, lead in enumerate(self._leads):
             reaches = {key + lead for key in remaining}
             repeated = self._leading.keys() & reaches
-            shared += [(key, i) for key in repeated if not self._is_linked_to_earlier(key, i, seeds, below)]
+            doubtful = [key for key in repeated if key - lead - self._leads[self._leading[key]] not in below]
+            shared += [(key, i) for key in doubtful if not self._is_linked_to_earlier(key, i, seeds, below)]
             remaining -= self._led[i]
             self._led[i] = reaches - repeated
             self._leading.update(dict.fromkeys(self._led[i], i))

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from dmod.errors import require
-from dmod.euler._tuning import NEAR_STEPS, NEARBY_ROWS, ROWS_FOR_A_FORM, ROWS_FOR_A_RELATION
+from dmod.euler._tuning import NEAR_STEPS, NEARBY_ROWS, ROWS_FOR_A_FORM, ROWS_FOR_A_RELATION, WORK_FOR_A_PAIR
 from dmod.euler.relations._grading import Grading, Seed
 from dmod.euler.relations._modular import ModularRelations, Residues, random_residues
 from dmod.euler.relations._nearby import Lesson, nearby_seeds
@@ -15,7 +15,7 @@ from dmod.euler.relations._region import Region
 from dmod.exact import RationalFunction
 from dmod.polyhedra import dot
 from dmod.reduction import Key
-from dmod.runtime import remembered
+from dmod.runtime import Progress, remembered
 
 
 class SeedFinder:
@@ -47,8 +47,8 @@ class SeedFinder:
         if shape not in self._known:
             seeds, rows = remembered(
                 "seeds",
-                lambda: f"{self._cayley.columns} {self._coefficients} {keys} {special and special.prime}",
-                lambda: (self._by_walking(keys), 0) if walk else tuple(self._directly(keys, special)),
+                lambda: f"{self._cayley.columns} {self._coefficients} {keys}",
+                lambda: (self._by_walking(keys), 0) if walk else tuple(self._directly(keys)),
             )
             self._known[shape] = Lesson([(key - origin, i) for key, i in seeds], rows)
         seeds, rows = self._known[shape]
@@ -67,12 +67,13 @@ class SeedFinder:
                 return True
         return grading.degree(max(keys)) - grading.degree(min(keys)) > limit
 
-    def _directly(self, keys: list[Key], special: ModularRelations | None) -> Lesson:
+    def _directly(self, keys: list[Key]) -> Lesson:
         """Find seeds in the region around the forms: near them, if that is quick, and else by degree."""
         first = min(ROWS_FOR_A_FORM * len(keys), NEARBY_ROWS)
-        if lesson := self._nearby(keys, None, first):
+        is_hopeful = 2 * self._cayley.dimension * len(keys) <= NEARBY_ROWS  # The forms themselves are the first seeds.
+        if is_hopeful and (lesson := self._nearby(keys, None, first)):
             return lesson
-        seeds = self._by_degree(keys, special)
+        seeds = self._by_degree(keys)
         second = min(ROWS_FOR_A_RELATION * (len(seeds) + 10), NEARBY_ROWS)
         return (self._nearby(keys, None, second) if second > first else None) or Lesson(seeds, 0)
 
@@ -93,28 +94,17 @@ class SeedFinder:
         points = (key for ring in region.rings(degree - 1 + self._frame.excess) for key in sorted(ring, key=order))
         return nearby_seeds(self._relations, special, points, keys, frame, limit)
 
-    def _by_degree(self, keys: list[Key], special: ModularRelations | None) -> list[Seed]:
+    def _by_degree(self, keys: list[Key]) -> list[Seed]:
         """Seed the whole region, lowest degree first, until the forms reduce to the frame."""
         region, frame, degree = self._surroundings(keys)
-        learner, sieve = self._relations.learner(region), special and special.learner(region)
+        learner = self._relations.learner(region)
+        learner.echelon.expect(WORK_FOR_A_PAIR * len(keys) ** 2)
         probes = [*({key: 1} for key in frame), self._relations.random_row(keys)]
-        seeds: list[Seed] = []
-        while region.degree < degree:
-            seeds += region.grow()
-        rejected: list[Seed] = []
-
-        def sieved(seeds: list[Seed]) -> Iterator[Seed]:
-            for seed in seeds:
-                if sieve and sieve.add(seed) is None:
-                    rejected.append(seed)
-                else:
-                    yield seed
-
-        while not learner.add_until_dependent(sieved(seeds), probes):
-            if sieve and region.degree >= degree + self._frame.excess:
-                seeds, sieve = rejected, None
-            else:
-                seeds = region.grow()
+        with Progress("relations", unit="relation") as progress:
+            while region.degree < degree or not learner.are_dependent(probes):
+                for seed in region.grow():
+                    learner.add(seed)
+                    progress.advance()
         return learner.needed(keys)
 
     def _by_walking(self, keys: list[Key]) -> list[Seed]:
