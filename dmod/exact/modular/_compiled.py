@@ -88,7 +88,8 @@ class CompiledEchelon:
         state, columns = self._state, self._numbers.columns
         self._numbers.extend(rows.keys)
         numbers = self._numbered(rows.keys)
-        residues = rows.coefficients if isinstance(rows.coefficients, memoryview) else array("q", rows.coefficients)
+        given = rows.coefficients
+        residues: Any = given if isinstance(given, memoryview) else array("q", given)
         ranks, found = _zeros("older", len(columns)), _zeros("older", len(rows.starts) - 1)
         for rank, number in enumerate(self._numbers.in_order()):
             ranks[number] = rank

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -11,13 +11,13 @@ from dmod.exact.modular import Echelon, Row
 from dmod.feynman.ibp import _tuning
 from dmod.feynman.ibp._keys import Shell
 from dmod.feynman.ibp._relations import Mapped, SectorRelations
-from dmod.feynman.ibp._seeds import Seeds, shells_for
+from dmod.feynman.ibp._seeds import Batch, Seeds, shells_for
 from dmod.reduction import Key
 from dmod.runtime import require_memory
 
 
 class Cut:
-    """An echelon form of a sector's relations, without the integrals of lower sectors. It grows shell by shell.
+    """An echelon form of a sector's relations, without the integrals of lower sectors. It grows on demand.
 
     Attributes:
         masters: The keys that no relation on this cut eliminates, once they are known.
@@ -35,19 +35,24 @@ class Cut:
     def add(self, shell: Shell) -> list[int]:
         """Add the identities at the seeds of a shell, if it is new. Return those that told nothing new on the cut."""
         if shell not in self._idle:
-            writer, idle = self.relations.writer, []
-            count = self.seeds.size(shell) * writer.count
-            require_memory(count * _tuning.BYTES_OF_A_ROW, f"seeds with {shell.dots} dots and rank {shell.rank}")
-            start = self.seeds.extend(shell).start * writer.count
-            self.echelon.expect((self._family.expected_rows + start + count) * _tuning.WORK_OF_A_ROW)
-            for first in range(start, start + count, _tuning.ROWS_AT_ONCE):
-                numbers = np.arange(first, min(first + _tuning.ROWS_AT_ONCE, start + count))
-                leads = self.echelon.add_rows(writer.on_the_cut(self.seeds, numbers), first)
-                self.pivots.update(leads)
-                idle += [number for number, lead in enumerate(leads, first) if lead is None]
-            self._idle[shell] = idle
-            require(self.pivots.isdisjoint(self.masters), "independence of the masters")
+            rows = self.seeds.size(shell) * self.relations.writer.count
+            require_memory(rows * _tuning.BYTES_OF_A_ROW, f"seeds with {shell.dots} dots and rank {shell.rank}")
+            self._idle[shell] = self._add_seeds(self.seeds.shell(shell))
         return self._idle[shell]
+
+    def _add_seeds(self, batch: Batch) -> list[int]:
+        writer, idle = self.relations.writer, []
+        start = len(self.seeds.keys) * writer.count
+        self.seeds.extend(*batch)
+        stop = len(self.seeds.keys) * writer.count
+        self.echelon.expect((self._family.expected_rows + stop) * _tuning.WORK_OF_A_ROW)
+        for first in range(start, stop, _tuning.ROWS_AT_ONCE):
+            numbers = np.arange(first, min(first + _tuning.ROWS_AT_ONCE, stop))
+            leads = self.echelon.add_rows(writer.on_the_cut(self.seeds, numbers), first)
+            self.pivots.update(leads)
+            idle += [number for number, lead in enumerate(leads, first) if lead is None]
+        require(self.pivots.isdisjoint(self.masters), "independence of the masters")
+        return idle
 
     def add_symmetry(self, label: Mapped) -> Key | None:
         """Add a symmetry relation. Return the key that it eliminates, or None if it tells nothing new on the cut."""
@@ -60,16 +65,19 @@ class Cut:
 
     def reduce(self, row: Row) -> Row:
         """Return a combination of this sector's integrals in terms of the masters. Seeds are added as needed."""
-        shells = self._new_shells(row)
+        attempts = self._widen(row)
         while not set(self.masters).issuperset(rest := self.echelon.normal_form(row)):
-            if (shell := next(shells, None)) is None:
+            if next(attempts, None) is None:
                 integral = self._order.integral(max(rest))
                 raise LimitError(f"even wide seeds do not reduce the integral {integral} to the masters")
-            self.add(shell)
         return rest
 
-    def _new_shells(self, keys: Iterable[Key]) -> Iterator[Shell]:
-        yield from (shell for shell in shells_for(set(map(self._order.shell, keys))) if shell not in self._idle)
+    def _widen(self, wanted: Collection[Key]) -> Iterator[list[int]]:
+        """Add more seeds for these integrals at each step."""
+        yield from map(self._add_seeds, self.seeds.tubes(wanted))
+        for shell in shells_for(set(map(self._order.shell, wanted))):
+            if shell not in self._idle:
+                yield self.add(shell)
 
     def slope(self, row: Row) -> Row:
         """The derivative by the dimension of the relations that reduce a row, with their weights held fixed."""

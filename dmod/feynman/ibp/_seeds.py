@@ -1,4 +1,4 @@
-"""The seeds of one sector, which come shell by shell."""
+"""The seeds of one sector, which come shell by shell, or in tubes for high powers."""
 
 from __future__ import annotations
 
@@ -13,6 +13,8 @@ from dmod.feynman.definition import Sector
 from dmod.feynman.ibp import _tuning
 from dmod.feynman.ibp._keys import Keys, Shell
 from dmod.reduction import Key
+
+Batch = tuple[list[Key], Array]  # the keys and the powers of some new seeds
 
 
 class Seeds:
@@ -34,16 +36,44 @@ class Seeds:
         """The number of integrals in a shell."""
         return _monomials(len(self._lines), shell.dots) * _monomials(len(self._numerators), shell.rank)
 
-    def extend(self, shell: Shell) -> range:
-        """Append the integrals of a shell, and return their places."""
-        order, first = self._order, len(self.keys)
+    def shell(self, shell: Shell) -> Batch:
+        """Return the integrals of a shell."""
+        order = self._order
         dots, dot_keys = _spread(self._lines, shell.dots, order.dot)
         numerators, numerator_keys = _spread(self._numerators, shell.rank, order.numerator)
         corner = order.corner(self.sector)
-        new = np.array([*order.integral(corner), 1]) + dots[:, None] - numerators[None, :]
-        keys = self.keys + [corner + a + b for a in dot_keys for b in numerator_keys]
-        self.keys, self.powers = keys, np.vstack([self.powers, new.reshape(-1, order.size + 1)])
-        return range(first, len(self.keys))
+        powers = np.array([*order.integral(corner), 1]) + dots[:, None] - numerators[None, :]
+        return [corner + a + b for a in dot_keys for b in numerator_keys], powers.reshape(-1, order.size + 1)
+
+    def tubes(self, wanted: Collection[Key]) -> Iterator[Batch]:
+        """Yield the new seeds of ever wider tubes around paths from the wanted integrals down to the corner.
+
+        A path lowers the highest excess at each step. High powers mostly reduce along it, with far fewer seeds than
+        the shells that hold it have. Where a tube would save little, there is none.
+        """
+        order = self._order
+        bound = sum(map(self.size, _box(set(map(order.shell, wanted)), *_tuning.MARGINS[0]))) - len(self.keys)
+        if bound < _tuning.MANY_SEEDS:
+            return
+        steps = [(order.dot if i in self._lines else order.numerator)[i] for i in range(order.size)]
+        tube: set[Key] = set()
+        for key in wanted:
+            excesses = [abs(power) - (power > 0) for power in order.integral(key)]
+            while highest := max(excesses):
+                place = excesses.index(highest)
+                excesses[place] -= 1
+                if (key := key - steps[place]) in tube:
+                    break
+                tube.add(key)
+        for _ in range(_tuning.TUBE_WIDTH):
+            tube |= {key + step for key in tube for step in steps}
+            if len(tube) > bound * _tuning.TUBE_SHARE:
+                return
+            if keys := sorted(tube.difference(self.keys)):
+                yield keys, np.array([[*order.integral(key), 1] for key in keys])
+
+    def extend(self, keys: list[Key], powers: Array) -> None:
+        self.keys, self.powers = self.keys + keys, np.vstack([self.powers, powers])
 
 
 def shells_for(wanted: Collection[Shell]) -> Iterator[Shell]:
@@ -51,9 +81,13 @@ def shells_for(wanted: Collection[Shell]) -> Iterator[Shell]:
 
     Fewer dots come first, since a relation that is used leaves integrals with one more dot in the lower sectors.
     """
-    for more_dots, more_rank in _tuning.MARGINS:
-        bounds = [(max(dots + more_dots, 0), max(rank + more_rank, 0)) for dots, rank in wanted]
-        yield from sorted({Shell(r, s) for dots, rank in bounds for r in range(dots + 1) for s in range(rank + 1)})
+    for margin in _tuning.MARGINS:
+        yield from sorted(_box(wanted, *margin))
+
+
+def _box(wanted: Collection[Shell], more_dots: int, more_rank: int) -> set[Shell]:
+    bounds = {(max(dots + more_dots, 0), max(rank + more_rank, 0)) for dots, rank in wanted}
+    return {Shell(r, s) for dots, rank in bounds for r in range(dots + 1) for s in range(rank + 1)}
 
 
 def _monomials(places: int, degree: int) -> int:

@@ -21,3 +21,6 @@ WORK_OF_A_ROW, BYTES_OF_A_ROW = 40, 200
 
 # Exchanges that the search for masters without mixed denominators may try, for each master of a sector.
 EXCHANGES_PER_MASTER = 4
+
+# Tubes are tried where the shells would have this many new seeds, up to this width, and this share of those seeds.
+MANY_SEEDS, TUBE_WIDTH, TUBE_SHARE = 1000, 3, 0.5

@@ -6,7 +6,7 @@ from fractions import Fraction
 from math import factorial, prod
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import dmod
@@ -28,6 +28,7 @@ def rising(x, n):
 
 @settings(max_examples=10, deadline=None, derandomize=True)
 @given(st.tuples(*[st.integers(1, 6)] * 3))
+@example((40, 1, 9))
 def test_many_dots_against_gamma_functions(powers):
     dots = sum(powers) - 3
     expected = prod(rising(D / 2 - 1, 1 - n) / factorial(n - 1) for n in powers)
@@ -40,6 +41,12 @@ def test_high_numerators_against_an_angular_average(rank):
     F = IntegralFamily(["1 - k^2", "k*p"], "k", "p", {"p^2": 1}, top=[1, 0])
     expected = rising(Fraction(1, 2), rank) / rising(D / 2, rank)
     assert fractions(F.reduce_at({"d": D}, [(1, -2 * rank), (1, 1 - 2 * rank)])) == [[expected], [0]]
+
+
+def test_a_high_power_needs_few_seeds():
+    F = family_of(CASES["box"])
+    F.reduce_at(CASES["box"]["point"], [(100, 1, 1, 1)])
+    assert sum(len(cut.seeds.keys) for cut in F._reducer._descent.cuts.values()) < 10_000  # Whole shells have millions.
 
 
 @given(st.lists(st.integers(-5, 5), min_size=4, max_size=4).map(tuple), st.integers(0, 3))
