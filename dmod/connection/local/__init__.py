@@ -13,11 +13,9 @@ from dmod.connection.local._residues import residues_at
 from dmod.connection.local._scalars import RATIONALS, Scalars, echelon
 from dmod.connection.local.fields import (
     QQ,
-    Algebraic,
     Domain,
     Element,
     Extension,
-    describe_roots,
     diagonal_blocks,
     eigenvalues,
     embedded,
@@ -25,7 +23,6 @@ from dmod.connection.local.fields import (
     irreducible_factors,
     kernel,
     numeric_value,
-    polynomial_at,
     powers_of,
     rational_value,
 )
@@ -39,8 +36,6 @@ from dmod.connection.local.gauges import (
     is_regular,
     lower_pole,
     normalise,
-    reduce_coupling,
-    remove_pole,
 )
 from dmod.connection.local.series import (
     Family,
@@ -54,7 +49,6 @@ from dmod.connection.local.series import (
 )
 
 __all__ = [
-    "Algebraic",
     "Domain",
     "Element",
     "Equation",
@@ -73,7 +67,6 @@ __all__ = [
     "SymbolicRecurrence",
     "apparent_places",
     "coupling_gauge",
-    "describe_roots",
     "diagonal_blocks",
     "echelon",
     "eigenvalues",
@@ -92,13 +85,10 @@ __all__ = [
     "numeric_value",
     "order_of_starts",
     "places",
-    "polynomial_at",
     "powers_of",
     "rational_value",
     "read_order",
     "read_point",
-    "reduce_coupling",
-    "remove_pole",
     "residues_at",
     "root_expressions",
     "series_matrix",

@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import chain
 
-from flint import fmpq_mat
+from flint import fmpq_mat, nmod_mat
 
+from dmod.connection._fingerprint import fingerprint
 from dmod.connection.local.fields._factors import Factors, irreducible_factors
 from dmod.connection.local.fields._polynomials import QQ, Domain, Element, polynomial
-from dmod.exact import Field, linear
-from dmod.runtime import check_time
+from dmod.errors import SingularPointError, UnluckyError
+from dmod.exact import Field, Substitution, linear
+from dmod.exact.modular import random_prime
+from dmod.runtime import check_time, random_source
 
 Matrix = list[list[Element]]
 Rows = Sequence[Sequence[Element]]
@@ -90,6 +95,9 @@ def _characteristic(domain: Domain, rows: Matrix) -> list[Element]:
     """det(x - rows), constant first, by Berkowitz's algorithm (1984), which does not divide."""
     if domain is QQ:
         return list(fmpq_mat(rows).charpoly().coeffs())
+    if isinstance(domain, Field) and len(rows) > 3:
+        with suppress(SingularPointError, UnluckyError):
+            rows = _without_idle_symbols(domain, rows)
     descending = [domain.one]  # for the first k rows and columns
     for k, row in enumerate(rows):
         column, multiplier = [above[k] for above in rows[:k]], [domain.one, -row[k]]
@@ -100,3 +108,22 @@ def _characteristic(domain: Domain, rows: Matrix) -> list[Element]:
         product = (polynomial(domain, multiplier) * polynomial(domain, descending)).coeffs()
         descending = (product + [domain.zero] * (k + 2))[: k + 2]
     return descending[::-1]
+
+
+def _without_idle_symbols(field: Field, rows: Matrix) -> Matrix:
+    """Put numbers for the symbols on which the eigenvalues do not depend, as a test modulo a random prime shows.
+
+    A residue may hold all other variables of a system, but its eigenvalues hold none of them.
+    """
+    used = {name for entry in chain(*rows) if entry for name in entry.used_names()}
+    source = random_source("eigenvalues", fingerprint(chain(*rows)))
+    prime, point = random_prime(source), [source.getrandbits(60) for _ in field.names]
+
+    def characteristic(moved: str | None) -> object:
+        at = [source.getrandbits(60) if name == moved else value for name, value in zip(field.names, point)]
+        return nmod_mat([[entry.modulo(at, prime) for entry in row] for row in rows], prime).charpoly()
+
+    expected = characteristic(None)
+    idle = [name for name in field.names if name in used and characteristic(name) == expected]
+    substitute = Substitution(field, field, {name: field.constant(source.getrandbits(10)) for name in idle})
+    return [list(map(substitute, row)) for row in rows] if idle else rows

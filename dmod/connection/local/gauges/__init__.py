@@ -1,18 +1,13 @@
 """Gauges that lower the poles of an ordinary system, at one place or everywhere.
 
-``_frame`` has the one elementary step, ``_reduction`` repeats it at one place, and ``_fuchsian`` joins the places.
+``_frame`` has the one elementary step, and ``_reduction`` repeats it at one place. ``_verdicts`` tells the kinds of
+points apart. ``_fuchsian`` joins the places, and ``_coupling`` the diagonal blocks.
 """
 
-from dmod.connection.local.gauges._coupling import coupling_gauge, reduce_coupling
+from dmod.connection.local.gauges._coupling import coupling_gauge
 from dmod.connection.local.gauges._frame import Frame, Step
 from dmod.connection.local.gauges._fuchsian import fuchsian
-from dmod.connection.local.gauges._reduction import (
-    lower_pole,
-    normalise,
-    remove_pole,
-    require_small_gap,
-    simple_pole,
-)
+from dmod.connection.local.gauges._reduction import lower_pole, normalise, require_small_gap, simple_pole
 from dmod.connection.local.gauges._verdicts import apparent_places, is_apparent, is_regular
 
 __all__ = [
@@ -25,8 +20,6 @@ __all__ = [
     "is_regular",
     "lower_pole",
     "normalise",
-    "reduce_coupling",
-    "remove_pole",
     "require_small_gap",
     "simple_pole",
 ]

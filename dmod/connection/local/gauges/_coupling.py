@@ -10,16 +10,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import chain, product
 
-from dmod.connection.local._place import Place, places
+from dmod.connection.local._place import Place
 from dmod.connection.local.fields import Matrix, submatrix
 from dmod.connection.local.gauges._frame import Frame
 from dmod.exact import linear
 from dmod.runtime import Progress
 
 
-def reduce_coupling(frame: Frame, blocks: Sequence[Sequence[int]], where: Sequence[Place] | None = None) -> None:
-    """Bring the poles below the diagonal blocks to order 1, here or at all places, as far as no resonance stops it."""
-    where = places(frame.field, frame.name, frame.matrix) if where is None else where
+def reduce_coupling(frame: Frame, blocks: Sequence[Sequence[int]], where: Sequence[Place]) -> None:
+    """Bring the poles below the diagonal blocks to order 1, at these places, as far as no resonance stops it."""
     finite = [place for place in where if place.factor is not None]
     with Progress("poles below the diagonal", len(blocks), "block") as progress:
         for n, lower in enumerate(blocks):

@@ -69,14 +69,6 @@ class Frame:
             for i, row in enumerate(self.matrix)
         ]
 
-    def raise_exponents(self, place: Place, columns: Vectors) -> None:
-        """Add 1 to the exponents of the span of these columns. No pole grows if the leading matrix keeps that span."""
-        self.take(self.raising(place, columns))
-
-    def lower_exponents(self, place: Place, rows: Vectors) -> None:
-        """Take 1 from the exponents of the span of these rows, such as left eigenvectors of the residue."""
-        self.take(self.lowering(place, rows))
-
     def twist(self, place: Place, power: int) -> None:
         """Add an integer to all exponents at the place."""
         self.weights = [weight + power * place.degree for weight in self.weights]
@@ -89,17 +81,24 @@ class Frame:
     def saturate(self, place: Place) -> None:
         """Add to the lattice the rows of the leading matrix, divided by the factor."""
         if place.degree == 1:
-            self.lower_exponents(place, self.leading(place))
+            rows = self.leading(place)
         else:  # Dividing by the denominators would make the algebraic numbers far longer.
             order = self.order(place)
-            self.lower_exponents(place, [place.numerators(row, order) for row in self.matrix])
+            rows = [place.numerators(row, order) for row in self.matrix]
+        self.take(self.lowering(place, rows))
 
     def raising(self, place: Place, columns: Vectors) -> Step:
-        """The step to the sublattice that kills the columns."""
+        """The step to the sublattice that kills the columns.
+
+        If the leading matrix keeps their span, no pole grows, and the exponents of that span go up by 1.
+        """
         return self._sublattice(place, kernel(place.scalars, columns))
 
     def lowering(self, place: Place, rows: Vectors) -> Step:
-        """The step to the lattice that also holds these combinations divided by the factor."""
+        """The step to the lattice that also holds these combinations divided by the factor.
+
+        If they are left eigenvectors of the residue, their exponents go down by 1.
+        """
         changes, weights = self._sublattice(place, rows)
         if place.factor is not None:
             scale = place.uniformiser(-1)

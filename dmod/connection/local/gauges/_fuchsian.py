@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import count
+from itertools import count, groupby
 
 from dmod.connection.local._place import Place, places
 from dmod.connection.local.fields import (
@@ -23,8 +23,8 @@ from dmod.connection.local.fields import (
 )
 from dmod.connection.local.gauges._coupling import reduce_coupling
 from dmod.connection.local.gauges._frame import Frame, Step
-from dmod.connection.local.gauges._reduction import block_frames, join, lower_pole, normalise, remove_pole
-from dmod.connection.local.gauges._verdicts import apparent_places
+from dmod.connection.local.gauges._reduction import block_frames, join, lower_pole, normalise
+from dmod.connection.local.gauges._verdicts import apparent_places, remove_pole
 from dmod.errors import LimitError, require
 from dmod.exact import Field, linear
 from dmod.runtime import Progress
@@ -100,15 +100,23 @@ def _make_weights_zero(frame: Frame, allowed: Sequence[Place]) -> bool:
             return sum((weight - goal) ** 2 for weight in weights)
 
         while current := distance(trial.weights):
-            steps = (step for place in allowed for step in _steps(trial, place, target * unit))
-            if (step := next((step for step in steps if distance(step.weights) < current), None)) is None:
+            for _, alike in groupby(allowed, lambda place: place.degree):  # Algebraic places are the last resort.
+                steps = [step for place in alike for step in _steps(trial, place, target * unit)]
+                if better := [step for step in steps if distance(step.weights) < current]:
+                    trial.take(min(better, key=_size))
+                    break
+            else:
                 break
-            trial.take(step)
         else:
             trial.twist(allowed[0], -target)
             frame.adopt(trial)
             return True
     return False
+
+
+def _size(step: Step) -> int:
+    """The number of terms off the diagonal. Long ones would make the whole system swell."""
+    return sum(c.size() for i, row in step.changes.items() for j, c in row.items() if j != i)
 
 
 def _steps(frame: Frame, place: Place, target: int) -> Iterator[Step]:

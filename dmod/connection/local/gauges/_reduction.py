@@ -1,4 +1,4 @@
-"""Gauges for one place: to the least order of the pole, to normalised exponents, and to no pole at all."""
+"""Gauges for one place: to the least order of the pole, and to normalised exponents."""
 
 from __future__ import annotations
 
@@ -14,7 +14,6 @@ from dmod.connection.local.fields import (
     kernel,
     polynomial,
     polynomial_at,
-    rational_value,
     submatrix,
 )
 from dmod.connection.local.gauges._frame import Frame, Step
@@ -75,31 +74,6 @@ def normalise(
                 for _ in range(len(space) // (len(f) - 1)):
                     roots[roots.index(f)] = polynomial(scalars, f)(shift).coeffs()
     frame.twist(place, -middle)
-
-
-def remove_pole(frame: Frame, place: Place) -> bool:
-    """Remove a simple pole if a gauge can. It can if the exponents are integers, and no logarithm arises."""
-    residue = frame.leading(place)
-    if not _is_integer(sum(row[i] for i, row in enumerate(residue))):
-        return False
-    factors = [factor for factor, _ in eigenvalues(place.scalars, residue)]
-    if not all(len(factor) == 2 and _is_integer(factor[0]) for factor in factors):
-        return False
-    exponents = [integer_part(-factor[0]) for factor in factors]
-    least, most = min(exponents), max(exponents)
-    require_small_gap(most - least, place)
-    trial = frame.copy()
-    trial.twist(place, -least)
-    for _ in range(most - least):  # Unless there is a logarithm, each step lowers just the positive exponents.
-        trial.saturate(place)
-    if trial.order(place):
-        return False
-    frame.adopt(trial)
-    return True
-
-
-def _is_integer(value: Element) -> bool:
-    return (number := rational_value(value)) is not None and number.q == 1
 
 
 def require_small_gap(gap: int, place: Place, most: int = MAX_GAP) -> None:

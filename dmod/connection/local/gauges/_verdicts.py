@@ -1,4 +1,4 @@
-"""Whether a point is irregular, regular singular or apparent.
+"""Whether a point is irregular, regular singular or apparent, and the removal of an apparent one.
 
 The other symbols are generic, so random numbers stand in for them, and series are computed modulo a random prime. A
 wrong verdict is overwhelmingly unlikely.
@@ -19,6 +19,7 @@ from dmod.connection.local._exponents import integer_roots
 from dmod.connection.local._place import Place
 from dmod.connection.local._recurrence import Recurrence
 from dmod.connection.local._scalars import Scalars
+from dmod.connection.local.gauges._frame import Frame
 from dmod.connection.local.gauges._reduction import reduced_blocks, require_small_gap, simple_pole
 from dmod.errors import SingularPointError
 from dmod.exact import Field, Substitution, linear
@@ -47,6 +48,26 @@ def apparent_places(rows: linear.Rows, where: Sequence[Place]) -> list[Place]:
     return [place for place, image in zip(where, images) if _is_apparent(rows, image, source)]
 
 
+def remove_pole(frame: Frame, place: Place) -> None:
+    """Remove a simple pole at an apparent point. The random numbers only say how far its exponents reach."""
+    if not frame.order(place):
+        return
+    flat = frame.copy()
+    flat.flatten(place)
+    rows, (image,) = _at_random(flat.matrix, [place])
+    scalars, equation = _modulo_a_prime(rows, image, random_source("exponents", fingerprint(chain(*rows))))
+    exponents = _integer_exponents(Recurrence(equation, scalars.zeros), scalars)
+    require_small_gap(gap := max(exponents) - min(exponents), place)
+    frame.twist(place, -min(exponents))
+    for _ in range(gap):  # Each step lowers just the positive exponents.
+        frame.saturate(place)
+
+
+def _integer_exponents(recurrence: Recurrence, scalars: Scalars) -> set[int]:
+    B, C = recurrence.leading
+    return integer_roots(B.solve(C), scalars)
+
+
 def _is_apparent(rows: linear.Rows, place: Place, source: random.Random) -> bool:
     """Count the Laurent series solutions. Modulo a prime at which the place has a root, no number is algebraic."""
     try:
@@ -56,7 +77,7 @@ def _is_apparent(rows: linear.Rows, place: Place, source: random.Random) -> bool
     scalars, equation = _modulo_a_prime(rows, place, source)
     recurrence = Recurrence(equation, scalars.zeros)
     B, C = recurrence.leading
-    if not (exponents := integer_roots(B.solve(C), scalars)):
+    if not (exponents := _integer_exponents(recurrence, scalars)):
         return not rows
     require_small_gap(max(exponents) - min(exponents), place, MAX_MODULAR_GAP)
     size, count, latest = len(rows), 0, deque[nmod_mat]([], recurrence.length)
