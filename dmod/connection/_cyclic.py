@@ -1,7 +1,7 @@
 """What one entry of a system generates: its scalar equation, by the cyclic vector method, and its subsystem.
 
 If f = v F for a row v, then f' = (v' + v P) F. So each derivative of f is a row times F, and the first linear relation
-among these rows is the equation of least order. The span of the rows, for derivatives in all variables, is the subsystem.
+among these rows is the equation of least order. The span of the rows for all variables is the subsystem.
 """
 
 from __future__ import annotations
@@ -24,7 +24,7 @@ Row = dict[int, RationalFunction]
 def scalar_equation(field: Field, matrix: linear.Rows, name: str, component: int) -> list[RationalFunction]:
     """Return c_0, ..., c_m = 1 with sum c_i (d/dz)^i F[component] = 0 for every solution of dF/dz = matrix F."""
     derivative = linear.identity(field, len(matrix))[component]  # the latest derivative of the entry, in terms of F
-    earlier: linear.RowSpace[int] = linear.RowSpace(_shortest)
+    earlier: linear.RowSpace[int] = linear.RowSpace(linear.shortest)
     while (weights := earlier.add(dict(enumerate(derivative)))) is None:
         (moved,) = linear.multiply(field, [derivative], matrix)
         derivative = [entry.derivative(name) + term for entry, term in zip(derivative, moved)]
@@ -46,7 +46,7 @@ def subsystem(
     def reduced(pivot: int) -> Row:
         return {j: -c for j, c in span.normal_form({pivot: field.one}).items()} | {pivot: field.one}
 
-    span: linear.RowSpace[int] = linear.RowSpace(_shortest)
+    span: linear.RowSpace[int] = linear.RowSpace(linear.shortest)
     for i in (component, *_entries_in_span(field, matrices, size, component)):
         span.add({i: field.one})
     with Progress("subsystem", unit="row") as progress:
@@ -95,8 +95,3 @@ def _entries_in_span(field: Field, matrices: Mapping[str, linear.Rows], size: in
             if len(found) == before or len(matrices) == 1:
                 break
     return [pivot for pivot, row in found.items() if sum(entry != 0 for entry in row) == 1]
-
-
-def _shortest(row: Row) -> int:
-    """The pivot that is cheapest to divide by."""
-    return min(row, key=lambda column: (len(row[column].numerator), row[column].size()))

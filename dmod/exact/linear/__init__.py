@@ -14,7 +14,7 @@ from dmod.exact.linear._matrices import (
     transpose,
 )
 from dmod.exact.linear._minors import determinant_by_minors
-from dmod.exact.linear._row_space import RowSpace
+from dmod.exact.linear._row_space import RowSpace, shortest
 
 __all__ = [
     "Matrix",
@@ -29,6 +29,7 @@ __all__ = [
     "pivot_columns",
     "rank",
     "rank_at_a_point",
+    "shortest",
     "solve",
     "transpose",
 ]

@@ -82,3 +82,8 @@ class RowSpace(Generic[Key]):
             weights[pivot.row] = multiples.pop(step) * pivot.inverse()
             subtract(multiples, weights[pivot.row], earlier)
         return dict(reversed(weights.items()))
+
+
+def shortest(row: dict[Key, Scalar]) -> Key:
+    """The pivot that is cheapest to divide by, in a row of rational functions."""
+    return min(row, key=lambda column: (len(row[column].numerator), row[column].size()))

@@ -54,7 +54,7 @@ def polynomial_at(domain: Domain, monic: Sequence[Element], rows: Rows) -> Matri
 
 def kernel(domain: Domain, rows: Rows) -> Matrix:
     """A basis of the vectors v with rows v = 0. Each ends with an entry 1, at a place where the others have 0."""
-    space: linear.RowSpace[int] = linear.RowSpace()
+    space: linear.RowSpace[int] = linear.RowSpace(linear.shortest if isinstance(domain, Field) else min)
     columns, basis = list(zip(*rows)), []
     for j, column in enumerate(columns):
         if (weights := space.add(dict(enumerate(column)))) is not None:
