@@ -343,8 +343,6 @@ class Operator:
         symbol = self._symbol()
         return self._algebra.polynomial()(symbol.field.polynomial(symbol.numerator))
 
-    _cleared = cleared
-
     def divide(self, divisor: UserInput) -> tuple[Operator, Operator]:
         """Return A and R with P == A * Q + R, where R has a lower order than the divisor Q.
 

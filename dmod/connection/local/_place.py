@@ -83,6 +83,10 @@ class Place:
             for entry in row
         ]
 
+    def value(self, f: RationalFunction) -> Element:
+        """The value at a finite place that is no pole of f."""
+        return self.coefficient(f, 0)
+
     def lift(self, value: Element) -> RationalFunction:
         """The polynomial in z of least degree that has this value here."""
         parts = value.coefficients() if self.degree > 1 else [value]

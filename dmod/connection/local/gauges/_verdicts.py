@@ -103,7 +103,7 @@ def _modulo_a_prime(rows: linear.Rows, place: Place, source: random.Random) -> t
         return (scalars := Scalars(random_prime(source))), place.equation(rows).map(scalars.number)
     origin = Place(place.field, place.name, place.field.irreducible(place.field.context.gen(0)))
     factor = origin.equation([[place.uniformiser(-1)]]).q[0]
-    roots = []
+    roots: list[tuple[nmod, int]] = []
     while not roots:
         check_time()
         scalars = Scalars(random_prime(source))
