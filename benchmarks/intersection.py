@@ -57,7 +57,6 @@ CASES: dict[str, Callable[[], Integrand]] = {
     "quadratics-8": lambda: ([f"x**2 + {i}*x + z + {i * i}" for i in range(1, 9)], "x"),
     "sextic-2": lambda: dense(6, "x y"),
     "quartic-3": lambda: dense(4, "x y w"),
-    "cubic-4": lambda: dense(3, "x y v w"),
     "points-14:symbolic": lambda: points(14),
     "string-6:symbolic": lambda: string(6),
 }

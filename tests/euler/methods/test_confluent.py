@@ -83,11 +83,18 @@ def test_an_affine_variable_is_a_shifted_twisted_one(method):
     assert affine.intersection_matrix(["1/(1 + x)", "1/(z + x)"], method=method) == expected
 
 
+def test_a_form_without_compact_support_has_no_pairing():
+    # The exponent vanishes on the whole line x = 0, so the integrand is untwisted at the end of that line.
+    with pytest.raises(InputError, match="no intersection matrix.*compact support"):
+        EulerIntegral([], "x y", exponential="z*x**2 + x**2*y**2", affine="x y").intersection_matrix()
+
+
 @pytest.mark.parametrize(
     ("polynomials", "variables", "exponential", "affine"),
     [
         (["1 + x"], "x", "-z*x", ()),
         ([], "x y", "x + y + z/(x*y)", ()),
+        ([], "x y", "x + y + 1/x + z/y + x*y + 1/(x*y)", ()),
         ([], "x", "x**3/3 - z*x + z", "x"),
         ([], "u v", "-u**4 - v**4 + z*u*v", "u v"),
         (["1 + z*x + y + x**2 + y**2"], "x y", None, "x"),

@@ -24,7 +24,7 @@ class Copairing(NamedTuple):
     Write both forms in bases. The sum is then a square matrix G, and the intersection matrix is (G**-1)^T.
 
     Attributes:
-        field: That of the scale and the weights. At first it has the directions, and then a new symbol for each exponent.
+        field: That of the scale and the weights. It starts as the directions and a new symbol for each exponent.
     """
 
     field: Field
