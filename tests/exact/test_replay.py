@@ -3,6 +3,7 @@
 import pytest
 
 from dmod import LimitError, options
+from dmod.errors import ZeroPivotError
 from dmod.exact import _replay, _tuning, evaluate, poles_of
 from dmod.exact.input._scope import read_all
 from dmod.exact.sampling import Reconstruction, _search
@@ -66,3 +67,11 @@ def test_the_poles_of_the_outputs(route):
     with forced(replay=route):
         factors = poles_of(Program.of(field, values))
     assert [str(field.polynomial(factor.polynomial)) for factor in factors] == ["x", "y - 2*z", "x*y - z**2"]
+
+
+@pytest.mark.parametrize("method", ["direct", "sampling"])
+def test_a_pivot_that_is_zero_everywhere_is_signalled(method):
+    field, values = read_all(["x + y + 1", "-x - y - 1", "1"])
+    steps = Program.of(field, values).steps
+    with pytest.raises(ZeroPivotError):
+        evaluate(Program(field, steps, [steps.inverse(steps.dot([(0, 2), (1, 2)]))]), method)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from dmod.errors import DmodError, LimitError, UnluckyError
+from dmod.errors import DmodError, LimitError, UnluckyError, ZeroPivotError
 from dmod.exact.field import Field, Poles, RationalFunction
 from dmod.exact.sampling._arithmetic import Array
 from dmod.exact.sampling._boxes import BlackBox, Problem, cleared
@@ -49,6 +49,9 @@ class Reconstruction:
 
         The turn can end while the size of the result is unknown. Once the grid is there, the run is nearly always
         worth finishing.
+
+        Raises:
+            ZeroPivotError: The box divides by zero everywhere, as it may after a substitution in its inputs.
         """
         while self._attempt < _ATTEMPTS:
             try:
@@ -56,7 +59,17 @@ class Reconstruction:
                     return self._outputs(sampler)
             except UnluckyError:
                 self._attempt, self._memory = self._attempt + 1, {}
+        if self._is_nowhere_defined():
+            raise ZeroPivotError("a pivot of the recorded elimination is zero")
         raise DmodError(f"internal error: {_ATTEMPTS} reconstructions failed their check; please report this input")
+
+    def _is_nowhere_defined(self) -> bool:
+        sampler = Sampler(self._scales.rest, self._box, _ATTEMPTS, local=True)
+        try:
+            self._box(sampler.vector()[:, None], sampler.prime())
+        except UnluckyError:
+            return True
+        return False
 
     def _outputs(self, sampler: Sampler) -> list[RationalFunction]:
         box, field = self._box, sampler.field
