@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 from flint import acb, acb_mat, arb, fmpq
 
@@ -11,7 +12,17 @@ from dmod.exact import ComplexNumber
 from dmod.numeric._problem import Problem
 from dmod.numeric._rounding import DIGITS_OF_A_DOUBLE
 from dmod.numeric._tuning import RANK_FOR_A_NARROW_SERIES, WORK_TO_GAIN_DIGITS
-from dmod.numeric.balls import Accuracy, Solutions, Stiffness, identity, magnitude, refined, stiffness, with_enough_bits
+from dmod.numeric.balls import (
+    Accuracy,
+    Solutions,
+    Stiffness,
+    identity,
+    magnitude,
+    missing_bits,
+    refined,
+    stiffness,
+    with_enough_bits,
+)
 from dmod.numeric.routes import Leg, Neighbourhood, Singularity, legs
 
 _BITS_OF_SLACK = 10  # A rounded number was perhaps computed, and may be off by 2**10 units of its last place.
@@ -33,11 +44,9 @@ def in_balls(
         return [acb_mat(rank, width) for _ in labels], identity(rank)
     rounded = min(bits for row in problem.initial_bits for bits in row)
     trusted = min(rounded, problem.point_bits, math.inf if digits else _BITS_OF_A_DOUBLE)
-    has_errors = rounded < math.inf or any(number.is_ball for number in problem.numbers())
-    is_narrow = rank >= RANK_FOR_A_NARROW_SERIES * width and not has_errors
-    transition = identity(rank)
+    transition, numbers = identity(rank), problem.numbers()
 
-    def work(accuracy: Accuracy) -> list[acb_mat]:
+    def work(is_narrow: bool, accuracy: Accuracy) -> list[acb_mat]:
         nonlocal transition
         initial, precision = problem.initial_balls(accuracy.precision), accuracy.precision
         doubt = arb(0, 0 if trusted == math.inf else arb(2) ** (_BITS_OF_SLACK - int(trusted)))
@@ -62,8 +71,14 @@ def in_balls(
             solutions.record(count - 1)
         return [*(solutions.stops[label] for label in labels), *witnesses]
 
-    matrices = refined(work, digits or DIGITS_OF_A_DOUBLE, problem.numbers())[: len(labels)]
-    matrices = [acb_mat(matrix.tolist()[:rank]) if matrix.nrows() > rank else matrix for matrix in matrices]
+    # A few solutions are far quicker than a basis. But if initial balls are barely narrow enough, only a basis will do.
+    has_errors = rounded < math.inf or any(number.is_ball for point in problem.points for number in point)
+    digits, matrices = digits or DIGITS_OF_A_DOUBLE, []
+    if rank >= RANK_FOR_A_NARROW_SERIES * width and not has_errors:
+        matrices = refined(partial(work, True), digits, numbers)
+    if not matrices or missing_bits(matrices, digits) > 0:
+        matrices = refined(partial(work, False), digits, numbers)
+    matrices = [acb_mat(M.tolist()[:rank]) if M.nrows() > rank else M for M in matrices[: len(labels)]]
     return [acb_mat(matrix.real) for matrix in matrices] if problem.is_real else matrices, transition
 
 

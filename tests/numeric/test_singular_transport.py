@@ -129,6 +129,9 @@ def test_one_solution_of_a_large_system():
     S = PfaffianSystem({"z": rows})
     expected = [1, *(acb(3, 1).polylog(k) for k in range(1, 12))]
     assert_close(transport(S, [0, 3 + 1j], [1] + [0] * 11, digits=40), expected)
+    for radius, digits in [("1e-90", 40), ("1e-42", 40), ("1e-20", 18)]:
+        start = [arb(1, radius), *(acb(0.5).polylog(k) for k in range(1, 12))]
+        assert_close(transport(S, [0.5, 3 + 1j], start, digits=40), expected, digits)
     g = sympy.diag(1, "1 - z", *[1] * 10)
     found = transport(S.gauge(g), [0, 1], [1] + [0] * 11, digits=40)
     assert_close(found, [1, 0, *(arb(k).zeta() for k in range(2, 12))])

@@ -17,6 +17,7 @@ from dmod.numeric.balls._refinement import (
     TooClose,
     TooFewBits,
     height_bits,
+    missing_bits,
     refined,
     with_enough_bits,
 )
@@ -48,6 +49,7 @@ __all__ = [
     "inverse",
     "leaving_point",
     "magnitude",
+    "missing_bits",
     "refined",
     "shortened",
     "solutions",

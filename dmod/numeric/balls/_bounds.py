@@ -105,13 +105,14 @@ class Bound:
         other._powers = [moduli(power) for power in powers]
         return other
 
-    def error(self, defect: arb_mat) -> arb_mat:
+    def error(self, defect: arb_mat, at_center: arb_mat) -> arb_mat:
         """An upper bound of exp(K B) K C, by the Taylor series of exp(K B + 1).
 
-        Its terms are positive. Once one is at most half of the one before in every entry, so are all later ones.
+        At an ordinary point, an error ``at_center`` in the value of F adds to C. The terms are positive. Once one is at
+        most half of the one before in every entry, so are all later ones.
         """
         with working_precision(53):
-            total = term = moduli(self._solved(self.majorant.conditions * defect))
+            total = term = moduli(self._solved(self.majorant.conditions * defect) + at_center)
             if not norm(total).is_finite():
                 raise TooFewBits
             for k in count(1):

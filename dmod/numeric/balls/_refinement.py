@@ -78,13 +78,13 @@ def refined(
 
     If there are balls among the inputs, the precision stops rising once it no longer narrows the result.
     """
-    wanted = math.ceil(digits * math.log2(10)) + 4
+    wanted = _bits(digits)
     accuracy = Accuracy(wanted + GUARD_BITS + guard, _LEAST_SPARE_BITS + min(height_bits(inputs), MAX_EXTRA_BITS // 4))
     has_balls, last_radius = any(number.is_ball for number in inputs), None
     while accuracy.bits < wanted + MAX_EXTRA_BITS:
         matrices, accuracy = with_enough_bits(work, accuracy, inputs)
         with working_precision(53):
-            if (missing := missing_bits(matrices, wanted)) <= 0:
+            if (missing := missing_bits(matrices, digits)) <= 0:
                 return matrices
             radius = sum((entry.rad() for matrix in matrices for entry in matrix.entries()), arb(0))
             if has_balls and last_radius is not None and radius.is_finite() and not 2 * radius < last_radius:
@@ -101,13 +101,17 @@ def height_bits(numbers: Iterable[ComplexNumber]) -> int:
     return 2 * max((x.height_bits() for z in numbers if z.is_exact for x in (z.real, z.imag)), default=0)
 
 
-def missing_bits(matrices: Iterable[acb_mat], wanted: int) -> int:
+def _bits(digits: int) -> int:
+    return math.ceil(digits * math.log2(10)) + 4
+
+
+def missing_bits(matrices: Iterable[acb_mat], digits: int) -> int:
     """How many more bits the worst entry needs.
 
-    An entry needs ``wanted`` bits of its own. One that may be 0 is measured against the largest entry of its column,
+    An entry needs these digits of its own. One that may be 0 is measured against the largest entry of its column,
     or against 1 if that is smaller.
     """
-    missing = 0
+    missing, wanted = 0, _bits(digits)
     for matrix in matrices:
         entries, width = matrix.entries(), matrix.ncols()
         for place, entry in enumerate(entries):

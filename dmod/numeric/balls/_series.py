@@ -35,11 +35,14 @@ def solutions(
     """
     if not all(expansion.local(z).abs_upper() <= 1 for z in points):  # Wide balls can reach beyond the disc.
         raise TooClose
+    at_center = arb_mat(expansion.rank, head[0].ncols())
+    if expansion.residue is None and len(head) == expansion.derivatives == 1:  # Radii would grow in the recurrence.
+        head, at_center = [head[0].mid()], radii(head[0])
     series = Series(expansion, exponent, head, points)
     series.extend_in_balls(bound.start)
     loss = math.ceil(1.5 * bound.growth)
     series.converge(bits + loss + magnitude(norm(bound.majorant.conditions)), loss)
-    return series.values(bound.error(series.defect))
+    return series.values(bound.error(series.defect, at_center))
 
 
 class Series:

@@ -94,7 +94,7 @@ class Solutions:
         ends = [disc.corners[0].point, disc.corners[-1].point]
         if step.bound.growth <= self.accuracy.allowed_growth:
             if narrow_steps:
-                lost = math.ceil(1.5 * step.bound.growth * (narrow_steps - 1))
+                lost = math.ceil(1.5 * (step.bound.growth + 2) * (narrow_steps - 1))
                 self.matrix, *values = step.solutions(self.mixed(), [ends[1], *stops.values()], lost)
                 self.stops.update(zip(stops, values))
             else:
