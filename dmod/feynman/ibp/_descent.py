@@ -86,6 +86,7 @@ class Descent:
 
 
 def _stacked(parts: Sequence[Relations]) -> Relations:
+    """The rows of all parts, with each key and each coefficient listed once."""
     keys: dict[Key, int] = {}
     coefficients = {id(c): c for part in parts for c in part.coefficients}
     numbers = {identity: number for number, identity in enumerate(coefficients)}

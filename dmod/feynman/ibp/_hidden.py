@@ -1,8 +1,8 @@
 """The relations that a higher sector gives among the masters of lower ones.
 
 A relation that tells nothing new on its own cut is *idle*. Reduced to the masters it mostly gives zero, but not always:
-a triangle with a light-like leg between equal masses ties its two tadpoles together. Such a relation is *hidden*, since
-no cut shows it. The literature also says "magic".
+a bubble with a light-like leg and equal masses ties its two tadpoles together. Such a relation is *hidden*, since no
+cut shows it. The literature also says "magic".
 """
 
 from __future__ import annotations

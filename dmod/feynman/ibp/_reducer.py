@@ -9,14 +9,7 @@ from typing import NamedTuple
 
 from dmod.connection import IntegralSum
 from dmod.errors import NotABasisError, SingularMatrixError, SingularPointError, UnluckyError, require
-from dmod.exact import (
-    ComplexNumber,
-    Field,
-    RationalFunction,
-    Substitution,
-    abbreviated,
-    linear,
-)
+from dmod.exact import ComplexNumber, Field, RationalFunction, Substitution, abbreviated, linear
 from dmod.exact.linear import Matrix
 from dmod.exact.modular import Row
 from dmod.feynman.definition import Definition, Integral, Sum, sector_of
@@ -147,6 +140,7 @@ class Reducer:
 
 
 def _term(weight: RationalFunction, name: str, vector: Sum) -> str:
+    """The text of a weight times a named vector."""
     factor = abbreviated(weight, 200)
     is_sum = len(weight.numerator) > 1 and not weight.poles
     return term_text(f"({factor})" if is_sum else factor, name if list(vector.values()) == [1] else f"({name})", "*")

@@ -1,11 +1,11 @@
 """Thresholds of a family's reduction."""
 
-# The seeds that confirm a sector's masters have at least this many dots plus powers of numerators. In the families of
-# benchmarks/families.py, the last relation among masters without any shows at 2.
+# The seeds that confirm a sector's masters have at least this many dots plus powers of numerators. The value 2
+# gives the known counts of the two-loop families in benchmarks/families.py, and 4 changes nothing in 200 random ones.
 LEAST_EXCESS = 3
 
 # Hidden relations are sought in full at seeds up to this rank, and then while the last rank or a quicker test shows
-# more. In those families and in 200 random ones, the last shows at rank 1.
+# more. In those random families, the last shows at rank 1.
 SEARCHED_RANK = 1
 
 # The rest steer only the speed.

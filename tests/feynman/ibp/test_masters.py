@@ -17,7 +17,7 @@ from dmod.feynman.ibp import _hidden, _masters, _tuning
 from tests.feynman.ibp.cases import CASES, check_relations, family_of
 
 QUICK = ["box", "pentagon", "sunrise", "sunrise-masses", "massless-kite", "double-box", "crossed-box", "banana"]
-# Each triangle has a light-like leg between equal masses, which ties two masters of lower sectors together.
+# Light-like legs tie masters of lower sectors together: at seeds with no numerator, and only at seeds with one.
 HIDDEN = {
     "at the corner": (["M - k^2", "M - (k + p)^2"], "k", "p", {"p^2": 0}),
     "with a numerator": (
