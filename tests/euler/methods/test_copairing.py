@@ -43,6 +43,12 @@ def test_the_bezoutians_agree_with_an_exponential(monkeypatch, affine):
     assert matrix(True) == matrix(False)
 
 
+def test_the_users_names_may_be_those_of_the_bezoutian():
+    found = EulerIntegral(["1 + y1 + delta1*s1 + y1*s1"], "y1 s1", ["y2"], ["delta2", "1/3"]).intersection_matrix()
+    expected = EulerIntegral(["1 + x + z*y + x*y"], "x y", ["g"], ["c", "1/3"]).intersection_matrix()
+    assert found == expected.subs({"z": "delta1", "g": "y2", "c": "delta2"})
+
+
 def test_many_points_on_a_line():
     # Cho and Matsumoto (1995): two dlog forms pair through the exponents at their common poles.
     gamma, c = [sympy.Rational(1, l + 2) for l in range(14)], sympy.Rational(3, 17)

@@ -33,7 +33,7 @@ def find_copairing(integrand: Integrand) -> Copairing:
 
 
 def suits_the_short_bezoutian(integrand: Integrand) -> bool:
-    """The full one doubles with each polynomial, but the short one is the longer for a few that are not linear."""
+    """Whether the polynomials are linear or many. For any others, the full Bezoutian has fewer terms."""
     k = integrand.cayley.k
     is_linear = all(min(column[k:]) >= 0 and sum(column[k:]) <= 1 for column in integrand.cayley.columns)
     return is_linear or k > len(integrand.variables)
