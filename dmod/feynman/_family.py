@@ -155,7 +155,7 @@ class IntegralFamily:
         )
         family = self._of(new, {name: changed(value) for name, value in self._fixed.items()} | change.images)
         if family._definition.field is self._definition.field and family._definition.text == self._definition.text:
-            family._sectors, family._cached_reducer = self._sectors, self._cached_reducer  # Only d became a number.
+            family._sectors, family._cached_reducer = self._sectors, self._reducer  # Only d became a number.
         return family
 
     @property

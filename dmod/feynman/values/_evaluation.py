@@ -12,7 +12,7 @@ from dmod.feynman.definition import DIMENSION, Definition, Sum, read_definition
 from dmod.feynman.ibp import Reducer
 from dmod.feynman.sectors import Sectors
 from dmod.feynman.values._families import Families, lines_in, under
-from dmod.feynman.values._laurent import Expansion, Laurent
+from dmod.feynman.values._laurent import Expansion, Laurent, Numbers
 from dmod.feynman.values._planner import Planner
 from dmod.feynman.values.numbers import Point
 from dmod.runtime import Progress
@@ -79,9 +79,9 @@ class Evaluator:
         with Progress("deriving the flows", unit="flow") as progress:
             planner = Planner(self._families, point, dimension, progress)
             entries = planner.sums(family, sums)
-        expansion = Expansion([entry for entry in entries if entry], planner.obstructions, dimension, family.loops)
-        found = iter(expansion.series(order, digits))
-        return [_trimmed(next(found) if entry else {}, order) for entry in entries]
+        numbers = Numbers([entry for entry in entries if entry], planner.obstructions, planner.is_real)
+        found = Expansion(numbers, dimension, family.loops, order).series(digits)
+        return [_trimmed(found[entry] if entry else {}, order) for entry in entries]
 
 
 def _trimmed(series: Laurent, order: int) -> Laurent:

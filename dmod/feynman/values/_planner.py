@@ -23,12 +23,14 @@ class Planner:
 
     Attributes:
         obstructions: Numbers that are 0 if dimensional regularisation gives the integrals a value.
+        is_real: Whether no integral so far can have an imaginary part at real d.
     """
 
     def __init__(self, families: Families, point: Point, dimension: fmpq, progress: Progress) -> None:
         self._families, self._point, self._dimension, self._progress = families, point, dimension, progress
         self._known: dict[object, Values] = {}
         self.obstructions: list[Entry] = []
+        self.is_real = point.unit is None
 
     def sums(self, family: Definition, sums: Sequence[Sum]) -> list[Entry | None]:
         """Combinations of integrals. They are reduced to masters, unless all their integrals are known."""
@@ -64,6 +66,7 @@ class Planner:
                     known[n] = None
                 elif formula := closed_formula(family, n, self._point):
                     known[n] = Entry(formula, 0)
+                    self.is_real &= formula.is_real
         return [n for n in integrals if n not in known]
 
     def _specialised(self, family: Definition) -> Definition:
@@ -139,16 +142,15 @@ class Planner:
         ]
 
     def _limit_of_squares(self, family: Definition, targets: list[Integral], places: list[int]) -> None:
-        """Find integrals with linear lines: add x l**2 to those, evaluate at a small x, and go to 0 (Liu and Ma 2022)."""
+        """Find the targets by adding x l**2 to these linear lines, and going from a small x to 0 (Liu and Ma 2022)."""
         point = self._point
-        if point.is_general(family) and any(
-            a < family.loops > b for i in places for a, b in family.propagators[i].terms
-        ):
-            raise SpecialPoint  # A quadratic line has a symbol as its factor.
+        pairs = [pair for i in places for pair in family.propagators[i].terms]
+        if point.is_general(family) and any(b < family.loops for _, b in pairs):
+            raise SpecialPoint  # A quadratic line has a symbol as a factor, and is a square once that is a number.
         squared = with_squares(under(family, lines_in(targets)), places, point.variable)
         masters, rows, combinations = self._system(squared, targets)
         end = Limit(point.field, rows, combinations, may_diverge=True)
-        x = Poles(rows).near_zero(self._dimension, end.width)
+        x = Poles(rows).near_zero(ComplexNumber(self._dimension), end.width)
         values = self._integrals(with_value(squared, point.variable, x), masters)
         step = LastStep(ComplexNumber(x), [values[n] for n in masters], end)
         self._values(family).update({n: Entry(step, k) for k, n in enumerate(targets)})
@@ -169,8 +171,9 @@ class Planner:
     def _angles(self, family: Definition, lines: dict[int, Line], targets: list[Integral]) -> tuple[float, float]:
         _, F = symanzik(family, {i: 1 / line.factor for i, line in lines.items()})
         sectors = set(map(sector_of, targets))
-        terms = (c for e, c in F.items() if any(not sector_of(e) & ~sector for sector in sectors))
-        return allowed_angles(map(self._point.number, terms))
+        numbers = [self._point.number(c) for e, c in F.items() if any(not sector_of(e) & ~s for s in sectors)]
+        self.is_real &= all(z.real >= 0 for z in numbers)
+        return allowed_angles(numbers)
 
 
 def _best_line(family: Definition, lines: dict[int, Line], masters: Sequence[Integral]) -> int:

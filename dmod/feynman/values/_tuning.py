@@ -17,5 +17,10 @@ PROBE_BITS = 16
 GUARD_BITS = 10
 BITS_BETWEEN_RUNS = 14
 
-# The work of a sample that does not grow with its precision, counted in bits.
+# The probe measures how many bits cancel only to about this many.
+DOUBT_IN_A_LOSS = 4
+
+# The work of a sample that does not grow with its precision, counted in bits; and the precision at which one term of a
+# series takes twice its least time.
 BITS_OF_OVERHEAD = 40
+BITS_THAT_DOUBLE_A_TERM = 1000

@@ -11,8 +11,8 @@ from dmod.exact import ComplexNumber, Field, linear
 from dmod.feynman.values.flow._infinity import Infinity
 from dmod.feynman.values.flow._limit import Limit
 from dmod.feynman.values.flow._path import Poles
-from dmod.feynman.values.flow._series import LocalSystem, ball, origin, taylor_step
-from dmod.feynman.values.numbers import Entry, Sample
+from dmod.feynman.values.flow._series import LocalSystem, origin, taylor_step
+from dmod.feynman.values.numbers import Entry, Sample, ball
 
 
 class Flow:

@@ -11,8 +11,8 @@ from flint import acb_mat, fmpq
 from dmod.connection.local import Family, LocalBasis, Place, rational_value
 from dmod.exact import ComplexNumber, Field, linear
 from dmod.feynman.definition import DIMENSION
-from dmod.feynman.values.flow._series import LocalSystem, ball, head_length, head_terms
-from dmod.feynman.values.numbers import Entry, Sample, Sums, Table, Term
+from dmod.feynman.values.flow._series import LocalSystem, head_length, head_terms
+from dmod.feynman.values.numbers import Entry, Sample, Sums, Table, Term, ball
 from dmod.numeric.balls import Exponent
 
 
@@ -39,10 +39,10 @@ class Infinity:
         basis = LocalBasis(rows, place)
         self._system, self._inverse = LocalSystem(basis.matrix, place), Table(chain(*basis.inverse))
         self._parts: list[tuple[Family, dict[Coefficient, list]]] = []
-        for family in basis.families:
+        for family in (family for family in basis.families if len(family.polynomial) == 2):
             for H, bounds in enumerate(leading):
                 first = rational_value(family.exponent + field.generator(DIMENSION) * fmpq(H, 2))
-                if len(family.polynomial) == 2 and first is not None and first.q == 1:
+                if first is not None and first.q == 1:
                     self._parts.append((family, self._heads(family, H, int(first), bounds)))
         self.needed = [coefficient for _, heads in self._parts for coefficient in heads]
         self._series: list[tuple[Table, Sums]] = []

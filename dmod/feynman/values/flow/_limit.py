@@ -16,8 +16,8 @@ from flint import acb, acb_mat, fmpq
 
 from dmod.connection.local import Family, LocalBasis, rational_value
 from dmod.exact import ComplexNumber, Field, RationalFunction, linear
-from dmod.feynman.values.flow._series import LocalSystem, Weights, ball, head_length, head_terms, origin
-from dmod.feynman.values.numbers import Sample, Table
+from dmod.feynman.values.flow._series import LocalSystem, Weights, head_length, head_terms, origin
+from dmod.feynman.values.numbers import Sample, Table, ball
 from dmod.numeric.balls import Exponent
 
 

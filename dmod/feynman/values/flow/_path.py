@@ -10,7 +10,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import reduce
 from itertools import chain
+from operator import mul
 
 from flint import acb, arb, fmpq, fmpq_poly
 
@@ -46,18 +48,19 @@ class Poles:
         factors = [factor.polynomial for factor in common_poles(chain(*rows))]
         factors = [factor for factor in factors if factor.degrees()[0] > 0 and len(factor) > 1]
         self._moving = [factor for factor in factors if factor.degrees()[1] > 0]
-        self._fixed = [root for factor in factors if factor.degrees()[1] == 0 for root in _roots(factor, fmpq(0))]
+        fixed = [factor for factor in factors if factor.degrees()[1] == 0]
+        self._fixed = [root for factor in fixed for root in _roots(factor, ComplexNumber(fmpq(0)))]
 
-    def at(self, d: fmpq) -> list[acb]:
+    def at(self, d: ComplexNumber) -> list[acb]:
         return self._fixed + [root for factor in self._moving for root in _roots(factor, d)]
 
-    def near_zero(self, d: fmpq, width: int) -> fmpq:
+    def near_zero(self, d: ComplexNumber, width: int) -> fmpq:
         """A power of 2 at which to sum so many series round 0."""
         with working_precision(53):
             nearest = min((abs(pole).mid() for pole in self.at(d)), default=arb(1))
             return fmpq(2) ** math.floor(float(nearest.log()) / math.log(2) - _bits_inside(width))
 
-    def path(self, d: fmpq, angles: tuple[float, float], width: int) -> list[ComplexNumber]:
+    def path(self, d: ComplexNumber, angles: tuple[float, float], width: int) -> list[ComplexNumber]:
         """Points along a ray, from beyond all poles to within all. Each is well inside the disc round the last one."""
         poles = self.at(d)
         with working_precision(53):
@@ -93,11 +96,12 @@ def _clearance(ray: acb, poles: Sequence[acb]) -> float:
     return min((abs(complex(pole.sgn()) - complex(ray)) for pole in poles), default=2.0)
 
 
-def _roots(factor: Polynomial, d: fmpq) -> list[acb]:
+def _roots(factor: Polynomial, d: ComplexNumber) -> list[acb]:
     """The roots other than 0 of a polynomial of a Point's field. If it is complex, also their conjugates."""
-    parts = [fmpq_poly(), fmpq_poly()]
+    parts, imaginary = [fmpq_poly(), fmpq_poly()], ComplexNumber(fmpq(0), fmpq(1))
     for (n, k, *unit), c in factor.terms():
-        parts[sum(unit) % 2] += fmpq_poly([0] * n + [c * d**k * (-1) ** (sum(unit) // 2)])
+        z = reduce(mul, [d] * k + [imaginary] * sum(unit), ComplexNumber(c))
+        parts = [part + fmpq_poly([0] * n + [x]) for part, x in zip(parts, (z.real, z.imag))]
     with working_precision(53):
         roots = (parts[0] ** 2 + parts[1] ** 2 if parts[1] else parts[0]).complex_roots()
     return [root.mid() for root, _ in roots if not root.is_zero()]

@@ -8,9 +8,9 @@ from itertools import chain, islice
 from flint import acb, acb_mat, acb_poly, arb_mat
 
 from dmod.connection.local import Family, Place, Solution
-from dmod.exact import ComplexNumber, Field, RationalFunction, linear
+from dmod.exact import Field, RationalFunction, linear
 from dmod.feynman.values.numbers import Sample, Table
-from dmod.numeric.balls import Equation, Exponent, Series
+from dmod.numeric.balls import Equation, Exponent, Series, TooFewBits
 
 Weights = dict[int, RationalFunction]  # of the solutions of a family, by their places
 
@@ -19,10 +19,6 @@ def origin(field: Field) -> Place:
     """The point at which the variable of a Point's field is 0."""
     name = field.names[0]
     return Place(field, name, field.irreducible(field.generator(name).numerator))
-
-
-def ball(z: ComplexNumber) -> acb:
-    return acb(z.real, z.imag)
 
 
 class LocalSystem:
@@ -51,7 +47,8 @@ def taylor_step(equation: Equation, values: acb_mat, center: acb, end: acb, bits
 
 
 def _sum(series: Series, first: acb_mat, bits: int) -> acb_mat:
-    series.converge(bits, 0)
+    if not series.converge(bits, 0, ceiling=4 * bits):
+        raise TooFewBits
     return series.values(arb_mat(first.nrows(), first.ncols()))[0].mid()
 
 

@@ -1,15 +1,17 @@
-"""A recipe gives some numbers at any rational dimension. It may use those of other recipes."""
+"""A recipe gives some numbers at any exact value of the dimension. It may use those of other recipes."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from itertools import accumulate
 from math import prod
+from operator import mul
 from typing import NamedTuple, Protocol
 
-from flint import acb, acb_mat, arb, fmpq, fmpq_mat, fmpq_poly
+from flint import acb, acb_mat, fmpq, fmpq_mat, fmpq_poly
 
 from dmod.exact import ComplexNumber, RationalFunction
-from dmod.runtime import check_time
+from dmod.runtime import check_time, working_precision
 
 _UNIT_POWERS = [ComplexNumber(fmpq(a), fmpq(b)) for a, b in [(1, 0), (0, 1), (-1, 0), (0, -1)]]
 
@@ -29,7 +31,7 @@ class Entry(NamedTuple):
 class Sample:
     """A value of the dimension, at which each recipe is followed once. Series are summed to so many bits."""
 
-    def __init__(self, d: fmpq, bits: int) -> None:
+    def __init__(self, d: ComplexNumber, bits: int) -> None:
         self.d, self.bits = d, bits
         self._known: dict[Recipe, list[acb]] = {}
 
@@ -64,17 +66,23 @@ class Table:
             for exponents, c in terms.items():
                 self._matrix[i, columns[exponents]] = c
 
-    def at(self, d: fmpq, variable: ComplexNumber = _UNIT_POWERS[0]) -> list[acb]:
-        powers = [_UNIT_POWERS[0]]
-        for _ in range(self._monomials[-1][0] if self._monomials else 0):
-            powers.append(powers[-1] * variable)
-        values = (powers[n] * _UNIT_POWERS[sum(unit) % 4] * d**k for n, k, *unit in self._monomials)
+    def at(self, d: ComplexNumber, variable: ComplexNumber = _UNIT_POWERS[0]) -> list[acb]:
+        x, y = (_powers(z, max((e[k] for e in self._monomials), default=0)) for k, z in enumerate([variable, d]))
+        values = (x[n] * y[k] * _UNIT_POWERS[sum(unit) % 4] for n, k, *unit in self._monomials)
         parts = fmpq_mat(len(self._monomials), 2, [part for z in values for part in (z.real, z.imag)])
         rows = (acb_mat(self._matrix * parts) * acb_mat([[1], [1j]])).entries()
         zero = acb(0)
         return [
             zero if at is None else rows[at[0]] if at[1] is None else rows[at[0]] / rows[at[1]] for at in self._places
         ]
+
+
+def _powers(z: ComplexNumber, degree: int) -> list[ComplexNumber]:
+    return list(accumulate([z] * degree, mul, initial=_UNIT_POWERS[0]))
+
+
+def ball(z: ComplexNumber) -> acb:
+    return acb(z.real, z.imag)
 
 
 class Term(NamedTuple):
@@ -104,7 +112,7 @@ class Sums:
 
 
 class Gammas:
-    """The recipe of one product of Gamma functions and powers. Arguments and exponents are polynomials in d."""
+    """The recipe of one product of Gamma functions and powers. Arguments and exponents are linear in d."""
 
     def __init__(self) -> None:
         self._above: list[fmpq_poly] = []
@@ -120,10 +128,19 @@ class Gammas:
         if base - 1:
             self._powers.append((base, exponent))
 
+    @property
+    def is_real(self) -> bool:
+        """Whether it is real at real d."""
+        return all(not base.imag and (base.real > 0 or exponent.degree() < 1) for base, exponent in self._powers)
+
     def numbers(self, sample: Sample) -> list[acb]:
-        value = prod((arb.gamma_fmpq(argument(sample.d)) for argument in self._above), start=acb(1))
-        value /= prod(arb.gamma_fmpq(argument(sample.d)) for argument in self._below)
-        for base, exponent in self._powers:
-            power = acb(base.real, base.imag) ** acb(exponent(sample.d))
-            value *= power if base.imag else power.conjugate()
+        def at(polynomial: fmpq_poly) -> acb:
+            return ball(sample.d * polynomial[1] + polynomial[0])
+
+        with working_precision(2 * sample.bits + 64):  # An argument can be very near a pole.
+            value = prod((at(argument).gamma() for argument in self._above), start=acb(1))
+            value *= prod(at(argument).rgamma() for argument in self._below)
+            for base, exponent in self._powers:
+                logarithm = ball(base).log()
+                value *= (at(exponent) * (logarithm if base.imag else logarithm.conjugate())).exp()
         return [value]
