@@ -149,6 +149,8 @@ def test_the_gkz_system():
         (lambda: EulerIntegral(["x + 1/x"], "x", affine="x"), "polynomial 1 has a pole on the affine variable x"),
         (lambda: EulerIntegral(["1 + x"], "x", affine="y"), "y is not"),
         (lambda: EulerIntegral(["1 + x"], "x", c=[1], affine="x"), "not affine"),
+        (lambda: EulerIntegral([], "x y", exponential="x**500 + y**500").rank(), "volume 250000"),
+        (lambda: EulerIntegral([], "x", exponential="x**2001").rank(), "rank is 2001"),
         (lambda: AIRY.reduce(["1/x"]), "pole on the affine variable x"),
         (lambda: AIRY.reduce([(-1,)]), "pole on the affine variable x"),
         (lambda: CUT.contiguity([0, 1, 0]), "affine variable x has no exponent"),

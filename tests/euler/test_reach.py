@@ -68,6 +68,7 @@ def test_a_staircase_serves_as_the_listed_region_does(monkeypatch, name):
     ("polynomials", "variables", "size"),
     [
         (["1 + x**99 + y**100 + x*y"], "x y", "volume 9900"),
+        (["1 + x + y + w + x**30 + y**30 + w**30 + x*y*w + x**2 + y**2 + w**2"], "x y w", "volume 27000"),
         (["1 + x**50", "1 + y**50"], "x y", "rank is 2500"),
     ],
 )

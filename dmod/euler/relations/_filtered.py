@@ -10,17 +10,21 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from fractions import Fraction
 from functools import cache
 
+from dmod.errors import LimitError
 from dmod.euler._tuning import GAP_WITHOUT_A_COUNT
 from dmod.euler.relations._cayley import Point
 from dmod.euler.relations._grading import Grading, Seed
 from dmod.euler.relations._modular import ModularRelations, Residues, random_residues
-from dmod.euler.relations._rank import Frame
+from dmod.euler.relations._rank import Frame, require_small
 from dmod.euler.relations._shells import generators, shells
 from dmod.exact import RationalFunction
 from dmod.exact.modular import Row
-from dmod.polyhedra import Lattice
+from dmod.polyhedra import Lattice, volume
 from dmod.reduction import Key, Learner
-from dmod.runtime import Progress
+from dmod.runtime import Progress, check_time
+
+MAX_VOLUME = 20_000
+_LOOKS = 8  # for a gap, in each unit of the gauge
 
 
 def filtered_frame(grading: Grading, coefficients: Sequence[RationalFunction], count: Callable[[], int]) -> Frame:
@@ -31,13 +35,19 @@ def filtered_frame(grading: Grading, coefficients: Sequence[RationalFunction], c
     characteristic up to sign. With affine variables that can differ from the rank; a wider gap then decides.
     """
     cayley = grading.cayley
-    if Lattice(generators(cayley)).rank < cayley.dimension:
+    if (lattice := Lattice(generators(cayley))).rank < cayley.dimension:
         return Frame([])
+    # Every form of a gauge below one is standard, and the volume measures how many these are.
+    if (size := volume(generators(cayley)) * lattice.index) > MAX_VOLUME:
+        raise LimitError(
+            f"the Newton polytope has the normalised volume {size}; with an exponential or an affine variable "
+            f"the limit is {MAX_VOLUME}"
+        )
     system, expected, is_degenerate = _Shells(grading, coefficients, []), cache(count), False
     standard: dict[int, Fraction] = {}  # the gauge of each standard form, by its number
     with Progress("rank", unit="relation") as progress:
         while True:
-            start = len(system.keys)
+            start, earlier = len(system.keys), system.gauge
             seeds = system.grow()
             standard.update(dict.fromkeys(range(start, len(system.keys)), system.gauge))
             for seed in seeds:
@@ -45,10 +55,13 @@ def filtered_frame(grading: Grading, coefficients: Sequence[RationalFunction], c
                 if (lead := system.learner.add(seed)) is not None:
                     del standard[lead]
                     is_degenerate |= lead < start
+            if int(earlier * _LOOKS) == int(system.gauge * _LOOKS):
+                continue
             basis = _below_a_gap(standard, system, 1)
             if basis is not None and is_degenerate and len(basis) != expected():
                 basis = _below_a_gap(standard, system, GAP_WITHOUT_A_COUNT) if cayley.affine else None
             if basis is not None:
+                require_small(len(basis))
                 return Frame([system.keys[number] for number in basis], is_degenerate)
 
 
@@ -119,6 +132,7 @@ class _Shells:
 
     def grow(self) -> list[Seed]:
         """Take in the next shell, and return the relations that it completes."""
+        check_time()
         grading, numbers = self._grading, self.numbers
         self.gauge, points = next(self._shells)
         if not self.keys:

@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from functools import cache
 from math import comb
 from typing import NamedTuple
@@ -31,6 +32,7 @@ from dmod.runtime import Progress, check_time, remembered
 Products = dict[Key, list[Row]]  # for each standard key, the normal form of its product with each column
 
 MAX_RANK = 2_000
+MAX_WORK = 2 * 10**10
 _DRAWS = 3
 
 
@@ -61,7 +63,7 @@ def find_frame(grading: Grading, coefficients: Sequence[RationalFunction], count
 
     def learn() -> tuple[list[Key], bool, int, int, list[Key]]:
         table = _checked_table(grading, coefficients, cache(count))
-        _require_small(len(table.products) * grading.cayley.lattice.index)
+        require_small(len(table.products) * grading.cayley.lattice.index)
         keys = _greedy_basis(grading, table, grading.complexity)
         has_inner = LARGE_FRAME <= len(keys) == grading.cayley.volume
         inner = _greedy_basis(grading, table, grading.shallowness) if has_inner else []
@@ -114,26 +116,25 @@ def _checked_table(
         require(number < 2 * _DRAWS, "rank")
 
 
-def _require_small(rank: int) -> None:
+def require_small(rank: int) -> None:
     if rank > MAX_RANK:
         raise LimitError(f"the rank is {rank}, and a basis may have at most {MAX_RANK} forms")
 
 
 def _require_feasible(cayley: Cayley, rank: int | None) -> None:
-    """Refuse a large rank. If it is unknown, refuse a polytope whose volume could be reached only in a high degree.
+    """Refuse a large rank, or an elimination that is expected to be too large.
 
-    The standard keys are sums of the N - d columns that lead no relation, and the region holds all sums of the others.
+    Before the rank falls, about as many keys as the volume are standard, and rows among them are dense. They are sums
+    of the N - d columns that lead no relation. That bounds the degree, and the region holds all sums of the d others.
     """
-    if rank is not None:
-        _require_small(rank)
-        return
+    require_small(rank or 0)
+    start = f"the Newton polytope has the normalised volume {cayley.volume * cayley.lattice.index}, so a basis needs"
     d, free = cayley.dimension, len(cayley.columns) - cayley.dimension
     degree = next(m for m in itertools.count() if comb(m + free, m) >= cayley.volume or comb(m + d, m) > MAX_POINTS)
-    if max(comb(degree + d, d), cayley.volume * d) > MAX_POINTS:
-        raise LimitError(
-            f"the Newton polytope has the normalised volume {cayley.volume * cayley.lattice.index}, so the rank would "
-            f"need relations at more than {MAX_POINTS} exponents"
-        )
+    if rank is None and comb(degree + d, d) > MAX_POINTS:
+        raise LimitError(f"{start} relations at more than {MAX_POINTS} exponents")
+    if (work := cayley.volume**3 // 5) > MAX_WORK:  # The double box takes a fifth of the cube.
+        raise LimitError(f"{start} about {Decimal(work):.0e} multiplications; the limit is {MAX_WORK:.0e}")
 
 
 def _multiplication_table(relations: ModularRelations, is_counted: Callable[[int], bool]) -> _Table:

@@ -44,17 +44,21 @@ class SeedFinder:
         # The exponents are generic, so the seeds for a translate of the keys are the translated seeds.
         origin = keys[0]
         shape = frozenset(key - origin for key in keys)
+
+        def learn() -> tuple[list[Seed], int]:
+            seeds, tried = Lesson(self._by_walking(keys), 0) if walk else self._directly(keys)
+            return [(key - origin, i) for key, i in seeds], tried
+
+        def problem() -> str:
+            return f"{self._cayley.columns} {self._coefficients} {keys}"
+
         if shape not in self._known:
-            seeds, rows = remembered(
-                "seeds",
-                lambda: f"{self._cayley.columns} {self._coefficients} {keys}",
-                lambda: (self._by_walking(keys), 0) if walk else tuple(self._directly(keys)),
-            )
-            self._known[shape] = Lesson([(key - origin, i) for key, i in seeds], rows)
-        seeds, rows = self._known[shape]
-        seeds = [(key + origin, i) for key, i in seeds]
-        if special and rows and not special.are_independent(seeds):
-            return (self._nearby(keys, special, 2 * rows) or Lesson(seeds, rows)).seeds
+            self._known[shape] = Lesson(*remembered("seeds", problem, learn))
+        lesson = self._known[shape]
+        seeds = [(key + origin, i) for key, i in lesson.seeds]
+        if special and lesson.tried and not special.are_independent(seeds):
+            suited = self._nearby(keys, special, 2 * lesson.tried)
+            return suited.seeds if suited else seeds
         return seeds
 
     def _is_spread(self, keys: Collection[Key]) -> bool:

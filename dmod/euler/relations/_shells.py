@@ -16,6 +16,7 @@ from math import lcm
 from dmod.euler.relations._cayley import Cayley, Point
 from dmod.euler.relations._region import require_room
 from dmod.polyhedra import add_multiple, dot, facets, project, unit_vectors
+from dmod.runtime import check_time
 
 
 def generators(cayley: Cayley) -> list[Point]:
@@ -50,6 +51,7 @@ def shells(cayley: Cayley, points: Collection[Point]) -> Iterator[tuple[Fraction
 
     def scaled_gauge(q: Point) -> int:
         p = add_multiple(q, 1, ones)
+        check_time()
         return max(dot(f, p) for f in outer)
 
     first, seen = scaled_gauge(origin), set()
