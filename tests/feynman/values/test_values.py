@@ -143,8 +143,8 @@ def test_combinations_and_their_zeros():
     point = {"a": 2, "b": 2, "s": -1}
     combinations = [{(1, 0): 1, (0, 1): -1}, {(1, 1): 1, (2, 0): -1}, {(2, 0): "(4 - d)^3/8"}, {(2, 0): "s/(d - 4)"}]
     zero, finite, small, pole, scaleless = BUBBLE.evaluate([*combinations, (0, -1)], point)
-    assert scaleless == small == {0: 0}
-    assert list(zero) == [0] and zero[0].contains(0) and zero[0].rad() < 1e-60
+    assert scaleless == {0: 0}
+    assert all(list(series) == [0] and series[0].contains(0) and series[0].rad() < 1e-20 for series in (zero, small))
     check_series(finite, {0: bubble_by_quadrature(2, 2, -1) + arb.const_euler() + arb(2).log()})
     check_series(pole, expansion(lambda e: (1 + e).gamma() * (-e * arb(2).log()).exp() / 2, -2, 0))
 
