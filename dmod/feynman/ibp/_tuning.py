@@ -1,7 +1,7 @@
 """Thresholds of a family's reduction."""
 
 # The seeds that confirm a sector's masters have at least this many dots plus powers of numerators. The value 2
-# gives the known counts of the two-loop families in benchmarks/families.py, and 4 changes nothing in 200 random ones.
+# already gives the known counts of the double boxes and the pentabox, and 4 changes nothing in 200 random ones.
 LEAST_EXCESS = 3
 
 # Hidden relations are sought in full at seeds up to this rank, and then while the last rank or a quicker test shows
