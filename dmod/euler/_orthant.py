@@ -22,7 +22,7 @@ Point = Mapping[str, ComplexNumber]
 
 
 def orthant_periods(
-    integrand: Integrand, forms: Sequence[Form], point: Point, digits: int | None = None
+    integrand: Integrand, forms: Sequence[Form], point: Point, digits: int | None
 ) -> NDArray[np.inexact] | list[acb]:
     """The integrals of the forms over the positive orthant: an array of doubles, or with ``digits`` a list of balls."""
     if digits is not None:

@@ -11,6 +11,7 @@ from dmod.connection.local import LocalBasis, Place
 from dmod.errors import LimitError, ResonanceError
 from dmod.euler.deformation._family import Deformation
 from dmod.euler.deformation._gamma_series import GammaSeries
+from dmod.euler.deformation._tuning import DIGITS_FOR_A_SOLUTION
 from dmod.euler.periods import LabelledForm, NumericIntegrand, Orthant, Piece
 from dmod.euler.relations import Point
 from dmod.exact import ComplexNumber
@@ -57,17 +58,19 @@ class _Part:
             for form, label in zip(forms, labels):
                 integrand.continued(form, label)  # It names the pole in the user's terms.
             raise
-        self._turns, self._corner = orthant.turns, _corner(family, integrand)
+        self._turns, self._path = orthant.turns, _path(family, integrand)
         field = family.system._field
         (t,) = field.factorise(field.generator("t").numerator)[1]
         self._local = LocalBasis(family.system["t"]._rows, Place(field, "t", t))
 
     def values(self, digits: int) -> acb_mat:
-        """A column, with about so many digits. The working precision must be well above that."""
-        family, bits = self._family, _bits(2 * digits)
-        units = dict.fromkeys(family.units, 1j)
-        F = transition_matrix(family.system, [0, self._corner], units, digits) * self._coordinates(bits)
-        F = transport(family.system, [self._corner, 1], F, units, digits)
+        """A column, with about so many digits."""
+        family, units = self._family, dict.fromkeys(self._family.units, 1j)
+        # From very narrow balls, transport can carry one solution alone, which is far quicker than carrying a basis.
+        first_digits = digits + DIGITS_FOR_A_SOLUTION * len(family.basis)
+        with working_precision(bits := _bits(digits + first_digits)):
+            F = transition_matrix(family.system, self._path[:2], units, first_digits) * self._coordinates(bits)
+        F = transport(family.system, self._path[1:], F, units, digits)
         rows = acb_mat([[z.ball(bits) for z in row] + [0] * (F.nrows() - len(row)) for row in family.rows])
         return rows * F
 
@@ -100,22 +103,33 @@ def _lie_in_a_half_plane(numbers: Collection[ComplexNumber]) -> bool:
     return any(all(z.imag * edge.real >= z.real * edge.imag for z in numbers) for edge in numbers)
 
 
-def _corner(family: Deformation, integrand: NumericIntegrand) -> acb:
-    """The corner of a path from t = 0 to 1 that passes above the singular points on that segment.
+def _path(family: Deformation, integrand: NumericIntegrand) -> list[acb]:
+    """A path from t = 0 to 1, whose second point is so near to 0 that one series reaches it.
 
-    The periods are analytic on the segment, though other solutions are not. If each polynomial's coefficients have one
-    argument, they are so wherever the powers t**w_j lie in a half-plane. Otherwise the path must stay below all other
-    singular points.
+    The periods are analytic on the real segment, though other solutions are not, so the path passes above the singular
+    points on it. If each polynomial's coefficients have one argument, the periods are analytic wherever the powers
+    t**w_j lie in a half-plane. Otherwise the path must stay below all other singular points.
     """
     ratios = [z * next(iter(h.values())).inverse() for h in integrand.polynomials for z in h.values()]
+    norms = [_norm(pole.polynomial.terms()) for pole in family.system._poles()]
     with working_precision(_BITS_OF_A_ROOT):
-        if not integrand.exponential and all(z.real > 0 and not z.imag for z in ratios):
+        roots = [z for norm in norms for z, _ in norm.complex_roots() if not z.contains(0)]
+        between = [z for z in roots if 0 < z.real < 1]
+        if not any(z.imag.is_zero() for z in between):
+            slope = arb(0)
+        elif not integrand.exponential and all(z.real > 0 and not z.imag for z in ratios):
             slope = arb(2) / max(2, *family.weights)
         else:
-            norms = [_norm(pole.polynomial.terms()) for pole in family.system._poles()]
-            above = [z for norm in norms for z, _ in norm.complex_roots() if z.imag > 0 and 0 < z.real < 1]
-            slope = min([arb(1), *(z.imag / z.real.min(1 - z.real) for z in above)])
-        return acb(0.5, _SHARE_OF_THE_SLOPE * 2.0 ** math.floor(math.log2(slope)) / 2)
+            slope = min([arb(1), *(z.imag / z.real.min(1 - z.real) for z in between if z.imag > 0)])
+        corner = acb(1, _power_of_two(slope) * _SHARE_OF_THE_SLOPE) / 2
+        near = corner * _power_of_two(min([arb(1), *map(abs, roots)]))
+        return [acb(0), near, *([] if slope.is_zero() else [corner]), acb(1)]
+
+
+def _power_of_two(x: arb) -> arb:
+    """The largest that is at most x, or 0 for x = 0."""
+    mantissa, exponent = x.mid().man_exp()
+    return arb(2) ** int(mantissa.bit_length() + exponent - 1) if mantissa else arb(0)
 
 
 def _norm(terms: Sequence[tuple[Point, fmpq]]) -> fmpq_poly:

@@ -19,5 +19,3 @@ __all__ = [
     "by_quadrature",
     "contour",
 ]
-
-require_few_variables = int  # until EulerIntegral.periods no longer asks
