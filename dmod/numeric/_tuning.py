@@ -1,4 +1,4 @@
-"""Thresholds that steer the speed of transport. ``python -m benchmarks.numeric transport doubles`` runs them.
+"""Thresholds that steer the speed of this package. ``benchmarks.numeric`` and ``benchmarks.monodromy`` run them.
 
 "Growth" is the logarithm of the factor by which a solution could grow or shrink.
 """
@@ -36,13 +36,13 @@ GUARD_BITS_FOR_LOOPS = 56
 # At a singular point, the number of exact terms doubles while the bound of the growth is above this, and falls.
 GROWTH_WORTH_MORE_EXACT_TERMS = 12
 
-# Testing whether a series may stop, and lowering its precision, costs about as much as three terms.
+# Testing whether a series may stop, and lowering its precision, takes a pass over its window. Rarer tests waste terms.
 TERMS_BETWEEN_TESTS = 16
 
 # Terms are kept, to be summed by FLINT as polynomials, until they fill about so many bits.
 BITS_HELD_OF_A_SERIES = 2**29
 
-# After so many of Graeffe's steps, Fujiwara's bound gives the distance to a polynomial's roots within about 10%.
+# Each of Graeffe's steps takes the square root of the factor by which Fujiwara's bound misses the nearest root.
 ROOT_SQUARINGS = 4
 
 # With so many points of a trace in one disc, the solutions get a series of their own, beside that of a basis.
