@@ -48,6 +48,10 @@ def test_planar_propagators_of_three_loops(edges):
         assert FeynmanGraph(edges, {1: "p", 2: "-p"}).euler_integral().rank() == 10
 
 
+def test_many_zeros_are_counted_without_factoring():
+    assert EulerIntegral(["1 - x**1680", "x**3 - x**10", "x - z"], "x").rank() == 1681
+
+
 def test_ten_f_nine_satisfies_its_equation():
     values = {f"a{i}": f"1/{i + 1}" for i in range(1, 11)} | {f"b{i}": f"{i}/23" for i in range(1, 10)}
     operator = examples.pfq(10).subs(values).pfaffian().operator("z")

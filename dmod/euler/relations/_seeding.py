@@ -37,8 +37,8 @@ class SeedFinder:
         lattice = self._cayley.lattice
         for key in sorted(set(keys)):
             cosets.setdefault(lattice.index > 1 and lattice.representative(self._grading.point(key)), []).append(key)
-        sieve = special and ModularRelations(self._grading, special, twisted=True)
-        return [seed for group in cosets.values() for seed in self._in_coset(group, self._is_spread(group), sieve)]
+        at = special and ModularRelations(self._grading, special, twisted=True)
+        return [seed for group in cosets.values() for seed in self._in_coset(group, self._is_spread(group), at)]
 
     def _in_coset(self, keys: list[Key], walk: bool, special: ModularRelations | None = None) -> list[Seed]:
         # The exponents are generic, so the seeds for a translate of the keys are the translated seeds.

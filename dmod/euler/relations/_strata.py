@@ -16,7 +16,8 @@ from __future__ import annotations
 
 import random
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
+from math import prod
 
 from flint import fmpq_mpoly, fmpz_mat
 
@@ -29,6 +30,7 @@ MAX_STRATA = 400_000
 MAX_LEAF_TERMS = 120
 # FLINT cannot be interrupted, so a resultant or a factorisation that would take it many seconds is not begun.
 _MAX_DEGREE = 2_000
+_MAX_FACTORED_DEGREE = 100
 _MAX_TERM_PRODUCTS = 2_000_000
 
 CountLeaf = Callable[[list[fmpq_mpoly]], int]  # the rank, from polynomials that hold each of their variables
@@ -89,6 +91,9 @@ class Strata:
     def _attempt(self, polynomials: Sequence[fmpq_mpoly], n: int, largest_leaf: int) -> int | None:
         self._largest_leaf, self._allowance = largest_leaf, STRATA_PER_LEAF_TERM * self._leaf_terms
         try:
+            if n == 1:  # Count the zeros, which needs no factorisation.
+                zeros = reduce(lambda a, b: a * (b / a.gcd(b)), map(_without_repeats, polynomials))
+                return int(zeros.total_degree() - zeros.term_content().total_degree())
             return int((-1) ** n * self._chi(self._factored(polynomials), n))
         except _TooLarge:
             return None
@@ -153,13 +158,21 @@ class Strata:
         found = set()
         for polynomial in polynomials:
             check_time()
-            if max(polynomial.degrees(), default=0) > _MAX_DEGREE:
-                raise _TooLarge
+            if max(polynomial.degrees()) > _MAX_FACTORED_DEGREE:
+                polynomial = _without_repeats(polynomial)
+                if max(polynomial.degrees()) > _MAX_FACTORED_DEGREE:
+                    raise _TooLarge
             for factor, _ in polynomial.factor()[1]:
                 if len(factor) > 1:
                     text = str(factor / factor.leading_coefficient())
                     found.add(self._factors.get(text) or self._factors.setdefault(text, _Factor(factor)))
         return frozenset(found)
+
+
+def _without_repeats(polynomial: fmpq_mpoly) -> fmpq_mpoly:
+    if max(polynomial.degrees()) > _MAX_DEGREE:
+        raise _TooLarge
+    return prod((factor for factor, _ in polynomial.factor_squarefree()[1]), start=polynomial.context().constant(1))
 
 
 def _sheared(factors: Factors) -> list[fmpq_mpoly] | None:
