@@ -149,7 +149,9 @@ class _Ring:
             else:
                 scale /= self.field.polynomial(factor.polynomial) ** power
 
-        weights, numbers, terms = [], dict[str, int](), []
+        weights: list[RationalFunction] = []
+        numbers: dict[str, int] = {}  # the place of each distinct weight
+        terms = []
         packed = determinant.numerator.compose(*images, ctx=context)
         for (u, w), group in groupby(zip(packed.monoms(), packed.coeffs()), lambda term: term[0][:2]):
             check_time()

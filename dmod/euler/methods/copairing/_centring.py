@@ -20,19 +20,20 @@ def centred(integrand: Integrand, copairing: Copairing) -> Copairing:
     """
     cayley, grading = integrand.cayley, integrand.grading
     frame = list(map(grading.point, integrand.frame.keys))
-    spans = []  # for each side and facet: the signed normal, its unit, and the heights of the forms and of the frame
+    # For each side and facet: the signed normal, its unit, and the heights of the forms and of the frame.
+    spans: list[tuple[list[int], int, tuple[int, int], tuple[int, int]]] = []
     for sign, keys in zip((1, -1), copairing.keys()):
         points = list(map(grading.point, keys))
         for F in cayley.facets if points else ():
-            heights = [[dot(F, q) for q in group] for group in (points, frame)]
+            heights, frame_heights = ([dot(F, q) for q in group] for group in (points, frame))
             unit = max(dot(F, column) for column in cayley.columns)
-            spans.append(([sign * entry for entry in F], unit, *map(min, heights), *map(max, heights)))
+            spans.append(([sign * entry for entry in F], unit, _extremes(heights), _extremes(frame_heights)))
 
     def width(shift: Point) -> float:
         check_time()
         return sum(
             (max(top + rise, frame_top) - min(bottom + rise, frame_bottom)) / unit
-            for normal, unit, bottom, frame_bottom, top, frame_top in spans
+            for normal, unit, (bottom, top), (frame_bottom, frame_top) in spans
             for rise in [dot(normal, shift)]
         )
 
@@ -42,3 +43,7 @@ def centred(integrand: Integrand, copairing: Copairing) -> Copairing:
         shift = best
     moved = copairing.moved(grading.key(shift), -grading.key(shift))
     return moved._replace(scale=-moved.scale) if sum(shift[: cayley.k]) % 2 else moved
+
+
+def _extremes(values: list[int]) -> tuple[int, int]:
+    return min(values), max(values)
