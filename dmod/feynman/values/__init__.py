@@ -3,10 +3,10 @@
 An auxiliary mass eta is added to the squared mass of one line. At eta = infinity the integrals fall apart into simpler
 ones, and their differential equation in eta carries them from there to eta = 0.
 
-``_planner`` does the exact work, once for each point and with the dimension d as a symbol. It asks ``_point`` for
+``_planner`` does the exact work, once for each point and with the dimension d as a symbol. It asks ``_families`` for
 reductions, ``boundary`` for expansions at infinity and for closed formulas, and ``flow`` for solutions of the equation.
-The result is a *recipe* (``numbers``), which gives the integrals at any rational d. ``_laurent`` follows it at several
-d, and fits Laurent series to the values. ``_evaluation`` reads the user's arguments.
+The result is a *recipe* (``numbers``), which gives the integrals at any value of d. ``_probe`` finds their leading
+poles, and ``_laurent`` their series, from the values at several d. ``_evaluation`` joins these steps.
 
 This package imports NumPy, so it is imported lazily.
 """

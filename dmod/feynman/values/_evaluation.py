@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 
 from flint import acb, fmpq
@@ -12,13 +13,16 @@ from dmod.feynman.definition import DIMENSION, Definition, Sum, read_definition
 from dmod.feynman.ibp import Reducer
 from dmod.feynman.sectors import Sectors
 from dmod.feynman.values._families import Families, lines_in, under
-from dmod.feynman.values._laurent import Expansion, Laurent, Numbers
+from dmod.feynman.values._laurent import Expansion, Laurent
 from dmod.feynman.values._planner import Planner
+from dmod.feynman.values._probe import Functions, Probe, probe
 from dmod.feynman.values.numbers import Point
 from dmod.runtime import Progress
 
 MAX_DIGITS = 5000
 MAX_ORDER = 200
+
+_ATTEMPTS = 7
 
 
 class Evaluator:
@@ -28,6 +32,7 @@ class Evaluator:
         self._given = definition
         self._definition = read_definition(*definition.arguments()[:-1])  # Its dimension is d.
         self._families = Families(definition, sectors, reducer)
+        self._probes: dict[object, Probe] = {}
 
     def evaluate(
         self,
@@ -79,9 +84,22 @@ class Evaluator:
         with Progress("deriving the flows", unit="flow") as progress:
             planner = Planner(self._families, point, dimension, progress)
             entries = planner.sums(family, sums)
-        numbers = Numbers([entry for entry in entries if entry], planner.obstructions, planner.is_real)
-        found = Expansion(numbers, dimension, family.loops, order).series(digits)
-        return [_trimmed(found[entry] if entry else {}, order) for entry in entries]
+        present = [entry for entry in entries if entry]
+        functions = Functions(present, planner.obstructions, planner.is_real, dimension, family.loops)
+        job = repr(sums), tuple(map(bool, entries)), dimension
+        found = iter(self._expanded(functions, job, order, digits))
+        return [_trimmed(next(found) if entry else {}, order) for entry in entries]
+
+    def _expanded(self, functions: Functions, job: object, order: int, digits: int) -> list[Laurent]:
+        """The same job mostly has the same poles at the next point. Where it has others, the two runs disagree."""
+        bits, last = math.ceil(digits * math.log2(10)), self._probes.get(job)
+        is_plain = last and not last.noise and not functions.obstructions  # Only a probe looks at those.
+        if last and is_plain and (found := Expansion(functions, last, order).series(bits, 1)) is not None:
+            return found
+        self._probes[job] = probe(functions, order, bits)
+        if (found := Expansion(functions, self._probes[job], order).series(bits, _ATTEMPTS)) is None:
+            raise LimitError(f"after {_ATTEMPTS} rises of the precision, two runs still differ within {digits} digits")
+        return found
 
 
 def _trimmed(series: Laurent, order: int) -> Laurent:

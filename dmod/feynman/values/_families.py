@@ -27,8 +27,10 @@ from dmod.reduction import Plan
 
 
 class Families:
-    """Remembers the masters and the traced reductions of each family. They hold for general kinematics, so they
-    serve every point."""
+    """Remembers the masters and the traced reductions of each family, starting with those of the user's.
+
+    They hold for general kinematics, so they serve every point.
+    """
 
     def __init__(self, definition: Definition, sectors: Sectors, reducer: Reducer) -> None:
         self._sectors, self._reducers = {_key(definition): sectors}, {_key(definition): reducer}

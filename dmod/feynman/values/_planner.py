@@ -72,7 +72,8 @@ class Planner:
     def _specialised(self, family: Definition) -> Definition:
         if not self._point.is_general(family):
             raise SingularPointError(
-                "this complex point lies on a singularity that cannot be resolved; move it, however slightly"
+                "this complex point lies on a threshold or another singularity, where only real points are evaluated; "
+                "move it, however slightly"
             )
         return self._point.specialised(family)
 
@@ -81,10 +82,8 @@ class Planner:
         while masters := self._unknown(family, masters):
             self._progress.advance()
             lines = {i: read_line(family, i) for i in lines_of(lines_in(masters))}
-            if linear_lines := [i for i, line in lines.items() if line is None]:
-                self._limit_of_squares(
-                    family, [n for n in masters if any(n[i] > 0 for i in linear_lines)], linear_lines
-                )
+            if places := [i for i, line in lines.items() if line is None]:
+                self._limit_of_squares(family, [n for n in masters if any(n[i] > 0 for i in places)], places)
                 continue
             squares = {i: line for i, line in lines.items() if line}
             place = _best_line(family, squares, masters)

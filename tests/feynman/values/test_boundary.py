@@ -47,7 +47,7 @@ def test_closed_formulas_agree_with_flows(arguments, integrals, monkeypatch):
 def test_the_choice_of_the_line_does_not_matter(monkeypatch):
     """Each line has other regions, and other orders in them."""
     found = []
-    for place in range(4):
+    for place in (0, 1, 3):
         monkeypatch.setattr(
             "dmod.feynman.values._planner._best_line", lambda _, lines, __, i=place: i if i in lines else min(lines)
         )

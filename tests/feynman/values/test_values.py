@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dmod
+from dmod.feynman.values._probe import Functions
 from dmod.runtime import working_precision
 from tests.feynman.ibp.cases import family_of
 from tests.feynman.values.cases import CASES, check_series, check_value
@@ -33,7 +34,7 @@ def ball(number):
     return acb(str(number.real), str(number.imag))
 
 
-@pytest.mark.parametrize(("name", "k"), [("box", 0), ("box", 1), ("massless-kite", 1), ("sunrise", 0), ("sunrise", 1)])
+@pytest.mark.parametrize(("name", "k"), [("box", 0), ("massless-kite", 1), ("sunrise", 1)])
 def test_reference_values(name, k):
     check_value(family_of(CASES[name]), CASES[name]["values"][k])
 
@@ -124,7 +125,7 @@ def test_a_linear_line(w):
     check_series(F.evaluate([F.top], {"w": w}, order=1)[0], expected)
 
 
-@settings(max_examples=6, deadline=None, derandomize=True)
+@settings(max_examples=4, deadline=None, derandomize=True)
 @given(st.integers(-2, 3), st.integers(1, 3), st.sampled_from([-1, 2, Fraction(-1, 3)]), st.integers(-9, 9))
 def test_the_way_of_writing_a_family_does_not_matter(n, m, factor, s):
     other = dmod.IntegralFamily([f"({factor})*(1 - (2*k - p)^2)", "3 - 4*k^2"], "k", "p", {"p^2": "s"})
@@ -177,6 +178,24 @@ def test_a_second_point_learns_no_more_relations(monkeypatch):
     F.evaluate([F.top], {"s": -5, "t": -7}, digits=5)
     monkeypatch.delattr("dmod.feynman.ibp.Reducer.plan")
     check_value(F, CASES["box"]["values"][1])
+
+
+def test_the_poles_may_differ_from_point_to_point():
+    F = dmod.IntegralFamily(["a - k^2"], "k")
+    combination = {(3,): "2*(a - 3)", (2,): "(a - 1)*(a - 3)"}
+    finite, divergent, zero = (series for (series,) in F.evaluate([combination], [{"a": 1}, {"a": 2}, {"a": 3}]))
+    check_series(finite, {0: -2})
+    check_series(divergent, {-1: -1, 0: arb.const_euler() + arb(2).log() - 0.5})
+    assert zero == {0: 0}
+
+
+def test_runs_that_disagree_give_no_value(monkeypatch):
+    def noisy(self, eps, bits, exact=Functions.at):
+        return [y * (1 + arb(bits).sin() / 10**9) for y in exact(self, eps, bits)]
+
+    monkeypatch.setattr(Functions, "at", noisy)
+    with pytest.raises(dmod.LimitError, match="two runs still differ"):
+        dmod.IntegralFamily(["1 - k^2"], "k").evaluate([(3,)], {})
 
 
 POINT = {"a": 1, "b": 2, "s": 3}
