@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import itertools
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -54,6 +55,8 @@ def _of_a_problem(arguments: argparse.Namespace) -> PfaffianSystem:
     if is_family(arguments):
         return _of_a_family(arguments, None)
     if "matrices" in read_problem(path):
+        if arguments.directions:
+            raise InputError(f"--variables does not apply, as {path} names its variables")
         return PfaffianSystem(read_problem(path, ("matrices",))["matrices"])
     integral, problem = read_integral(arguments)
     return integral.pfaffian(problem.get("basis"), problem.get("directions"))
@@ -102,16 +105,21 @@ def _assembled(
         if len(variables) != len(matrices):
             raise InputError(f"--variables needs one name for each matrix, and there are {len(matrices)}")
         return system(variables)
-    in_names = [[part for part in Path(path).name.split(".")[1:] if part in symbols] for path in arguments.input]
-    named = tuple(parts[0] for parts in in_names if parts)
+    named = tuple(name for path in arguments.input if (name := _variable_in_name(path, symbols)))
     if len(set(named)) == len(matrices):
         return system(named)
     if len(symbols) == len(matrices) <= _MOST_VARIABLES_TO_ORDER:
         candidates = [system(order) for order in itertools.permutations(symbols)]
         if len(integrable := [each for each in candidates if each.is_integrable()]) <= 1:
             return (integrable or candidates)[0]
-    elif len(matrices) == 1 and "x" in symbols:
+    elif len(matrices) == 1 and ("x" in symbols or not symbols):
         print_notes(arguments.input[0], ["the variable is taken to be x; --variables names another"])
         return system(("x",))
     held = f"they hold {', '.join(symbols)}" if symbols else "they hold none"
     raise InputError(f"name the variable of each matrix, in order, with --variables; {held}")
+
+
+def _variable_in_name(path: str, symbols: Sequence[str]) -> str | None:
+    """The x of box.x.m or of matrix.x. The names x, y and z count even if no matrix holds them; the suffix m never."""
+    parts = Path(path).name.removesuffix(".m").split(".")[1:]
+    return next((part for part in parts if part in (*symbols, "x", "y", "z")), None)

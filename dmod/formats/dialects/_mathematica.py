@@ -3,12 +3,23 @@
 from __future__ import annotations
 
 import re
+from itertools import pairwise
 
 from dmod.errors import InputError, LimitError
 from dmod.exact import MAX_NESTING, NAME, abbreviated
 from dmod.formats.dialects._dialect import MATHEMATICA
 from dmod.formats.dialects._renaming import from_named_characters, with_named_characters
-from dmod.formats.dialects._script import INDICES, NUMBER, Group, Script, Value, names_in, with_products
+from dmod.formats.dialects._script import (
+    INDICES,
+    NUMBER,
+    Group,
+    Script,
+    Value,
+    is_size,
+    names_in,
+    sparse,
+    with_products,
+)
 from dmod.formats.dialects._syntax import inside, items, lines, split
 
 _TOKEN = re.compile(rf"{NUMBER}(?:\*\^[+-]?[0-9]+)?|{NAME.pattern}|\*\*|\S")
@@ -37,13 +48,13 @@ class MathematicaScript(Script):
     imaginary_unit = "I"
     # Pi, E and the like stay symbols: they satisfy no known polynomial equation, so that no result changes.
     not_symbols = "GoldenRatio|GoldenAngle|Degree|Infinity|ComplexInfinity|Indeterminate|Null|Nothing|True|False"
-    matrix_opening = r"\{"
+    matrix_opening = r"\{|SparseArray\("
     one_line_advice = "write it with InputForm or Put"
 
     def plain_names(self, code: str) -> str:
         if r"\[Pi]" in code:
             self.spellings["π"] = r"\[Pi]"
-        code = from_named_characters(_PROMPT.sub("", code))
+        code = from_named_characters(_PROMPT.sub("", code).replace(r"\[Rule]", "->"))
         for _ in range(MAX_NESTING):
             code, count = _INNERMOST_CALL.subn(self._call, code)
             if not count:
@@ -53,8 +64,12 @@ class MathematicaScript(Script):
     def _call(self, match: re.Match[str]) -> str:
         """Rewrite head[arguments]. The space after an identifier keeps x[1]x[2] a product."""
         head, arguments = match[1], items(match[2])
-        if head == "List":
+        if head in ("List", "Association"):
             return f"{{{match[2]}}}"
+        if head == "Rule" and len(arguments) == 2:
+            return " -> ".join(arguments)
+        if head == "SparseArray":
+            return f"{head}({match[2]})"
         if head in _OPERATORS and (len(arguments) == 2 or (arguments and head in ("Plus", "Times"))):
             return "(" + _OPERATORS[head].join(f"({argument})" for argument in arguments) + ")"
         are_words = all(re.fullmatch(r"\w+", argument) for argument in arguments)
@@ -80,15 +95,54 @@ class MathematicaScript(Script):
             self.free |= names_in(text)
 
     def group(self, text: str) -> Value | None:
-        """The rules {x -> Mx, y -> My} are a system."""
-        if "->" not in text or (contents := inside(text, r"\{")) is None:
+        """The rules {x -> Mx, y -> My} are a system, and so is one rule alone."""
+        if (contents := inside(text, r"SparseArray\(")) is not None:
+            return self._sparse(items(contents))
+        if "->" not in text or "/." in text or all(len(rule) == 1 for rule in _rules(text)):
             return super().group(text)
-        rules = [[side.strip() for side in split(item, "->")] for item in items(contents)]
+        rules = _rules(text)
         if not all(len(rule) == 2 and NAME.fullmatch(rule[0]) and rule[0] not in self.definitions for rule in rules):
             raise InputError("rules are read only as a system, such as {x -> {{a/x}}, y -> {{b/y}}}")
         return Group("system", [Group("list", [self.value(side) for side in rule]) for rule in rules])
+
+    def _sparse(self, arguments: list[str]) -> Group:
+        """A SparseArray as people write it, by rules, or as Mathematica saves it, by compressed rows."""
+        try:
+            first, shape, *rest = arguments
+            if first == "Automatic":
+                _, layout, values = _parts(rest.pop(1))
+                starts, columns = _parts(layout)
+                rows = (i for i, (a, b) in enumerate(pairwise(_sizes(starts)), 1) for _ in range(a, b))
+                places = [(i, *_sizes(column)) for i, column in zip(rows, _parts(columns), strict=True)]
+                pairs = list(zip(places, _parts(values), strict=True))
+            else:
+                pairs = [(_sizes(place), value) for place, value in _rules(first)]
+            (height, width), (fill,) = _sizes(shape), rest or ["0"]
+            entries = {(i, j): value for (i, j), value in reversed(pairs)}  # The first rule for a place holds.
+        except (ValueError, IndexError):
+            raise InputError(
+                "a SparseArray is read as SparseArray[{{i, j} -> entry, ...}, {rows, columns}], or as Put writes it; "
+                "apply Normal to any other"
+            ) from None
+        return sparse({at: self.value(text) for at, text in entries.items()}, height, width, self.value(fill))
 
     def arithmetic(self, text: str) -> str:
         if re.search(r"--|\+\+", text):
             raise InputError(f"-- and ++ are no arithmetic in Mathematica, as in {abbreviated(text)!r}")
         return with_products([token.replace("*^", "e") for token in _TOKEN.findall(text)], after_names=True)
+
+
+def _parts(text: str) -> list[str]:
+    """The items of a list; anything else is its own only item."""
+    return [text] if (contents := inside(text, r"\{")) is None else items(contents)
+
+
+def _rules(text: str) -> list[list[str]]:
+    """The sides of each rule in a list, or of one rule."""
+    return [[side.strip() for side in split(item, "->")] for item in _parts(text)]
+
+
+def _sizes(text: str) -> tuple[int, ...]:
+    if not all(map(is_size, words := _parts(text))):
+        raise ValueError(text)
+    return tuple(map(int, words))
