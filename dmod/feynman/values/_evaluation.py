@@ -85,7 +85,7 @@ class Evaluator:
             planner = Planner(self._families, point, dimension, progress)
             entries = planner.sums(family, sums)
         present = [entry for entry in entries if entry]
-        functions = Functions(present, planner.obstructions, planner.is_real, dimension, family.loops)
+        functions = Functions(present, planner.obstructions, planner.is_real, dimension, family.loops, point.height)
         job = repr(sums), tuple(map(bool, entries)), dimension
         found = iter(self._expanded(functions, job, order, digits))
         return [_trimmed(next(found) if entry else {}, order) for entry in entries]

@@ -112,7 +112,8 @@ def with_value(definition: Definition, name: str, value: object) -> Definition:
 
 
 def unsupported(definition: Definition, place: int) -> InputError:
+    text = abbreviated(propagator_text(definition.written[place], definition.momenta))
     return InputError(
-        f"the line {abbreviated(propagator_text(definition.written[place], definition.momenta))} cannot be evaluated: a "
-        "line must be a real multiple of q**2 - m**2 or have the form q*v + w, for one real combination q of momenta"
+        f"the line {text} cannot be evaluated: a line must be a real multiple of q**2 - m**2 or have the form q*v + w, "
+        "for one real combination q of momenta"
     )

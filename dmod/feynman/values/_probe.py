@@ -27,6 +27,7 @@ class Functions(NamedTuple):
     Attributes:
         obstructions: Numbers that must be 0 for the entries to have a meaning.
         are_real: Whether the entries are known to be real at real eps.
+        height: That of the point. Its numbers may be so close that a multiple of so many bits cancel.
     """
 
     entries: Sequence[Entry]
@@ -34,6 +35,7 @@ class Functions(NamedTuple):
     are_real: bool
     dimension: fmpq
     loops: int
+    height: int
 
     @property
     def reach(self) -> int:
@@ -70,7 +72,7 @@ def probe(functions: Functions, order: int, wanted: int) -> Probe:
     count, depth = len(functions.entries), functions.reach + _tuning.PROBE_BITS
     may_have_poles = functions.dimension.q <= 2 * functions.loops
     bits = 3 * AGREEMENT + functions.loops * _tuning.PROBE_BITS * may_have_poles
-    enough = wanted + _BITS_FOR_A_ZERO + depth * (max(order, 0) + 2 * functions.loops)
+    enough = wanted + _BITS_FOR_A_ZERO + depth * (max(order, 0) + 2 * functions.loops) + 4 * functions.height
     with Progress("finding the leading poles", unit="sample") as progress:
         for _ in range(_ATTEMPTS):
             eps = ComplexNumber(fmpq(1, 2**depth))

@@ -151,9 +151,9 @@ def test_combinations_and_their_zeros():
 
 
 def test_cancellation_raises_the_precision():
-    """The difference is s/6 + O(s**2), forty digits below its terms."""
-    (series,) = BUBBLE.evaluate([{(1, 1): 1, (2, 0): -1}], {"a": 1, "b": 1, "s": "1/10^40"})
-    check_series(series, {0: arb(10) ** -40 / 6})
+    """The difference is s/6 + O(s**2), eighty digits below its terms."""
+    (series,) = BUBBLE.evaluate([{(1, 1): 1, (2, 0): -1}], {"a": 1, "b": 1, "s": "1/10^80"})
+    check_series(series, {0: arb(10) ** -80 / 6})
 
 
 def test_a_small_pole_is_not_missed():

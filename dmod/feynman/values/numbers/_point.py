@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 
 from flint import fmpq
 
-from dmod.errors import SingularPointError
+from dmod.errors import InputError, SingularPointError
 from dmod.exact import ComplexNumber, Field, RationalFunction, Substitution, abbreviated, common_poles, complex_value
 from dmod.feynman.definition import DIMENSION, Definition, read_definition
 
@@ -24,6 +24,7 @@ class Point:
         variable: The name of the variable of every flow. The family does not use it.
         unit: The name of the imaginary unit, or None at a real point.
         field: Holds those two and d.
+        height: The bits in the longest numerator or denominator among the values.
     """
 
     def __init__(self, definition: Definition, values: Mapping[str, ComplexNumber]) -> None:
@@ -31,6 +32,7 @@ class Point:
         self.variable = taken.fresh_name("eta")
         self.unit = taken.fresh_name("i") if any(value.imag for value in values.values()) else None
         self.field = Field(filter(None, [self.variable, DIMENSION, self.unit]))
+        self.height = max((x.height_bits() for z in values.values() for x in (z.real, z.imag)), default=0)
         self._substitutions: dict[Field, Substitution] = {}
 
     def substitution(self, source: Field) -> Substitution:
@@ -62,12 +64,14 @@ class Point:
         """The family with these values as its kinematics. It can have more zero sectors and fewer masters."""
         old = definition.arguments()
         change = self.substitution(old.propagators[0].field)
-        return read_definition(
-            *old._replace(
-                propagators=tuple(self._folded(change(D)) for D in old.propagators),
-                kinematics={product: self._folded(self(value)) for product, value in old.kinematics.items()},
-            )
+        new = old._replace(
+            propagators=tuple(self._folded(change(D)) for D in old.propagators),
+            kinematics={product: self._folded(self(value)) for product, value in old.kinematics.items()},
         )
+        try:
+            return read_definition(*new)
+        except InputError as error:
+            raise SingularPointError(f"the family degenerates at this point: {error}") from None
 
     def _folded(self, f: RationalFunction) -> RationalFunction:
         """The same value, with the square of the unit replaced by -1 in the numerator."""
