@@ -15,6 +15,10 @@ DEGREES_TO_A_HOLE = 2
 # once this many multiples of the Newton polytope have brought no new form. A change can change such a rank.
 GAP_WITHOUT_A_COUNT = 3
 
+# If the shells have this many points and still miss a form, so many relations near the forms are tried first.
+SHELL_POINTS = 10_000
+OUTWARD_ROWS = 200_000
+
 # Forms that lie more steps apart than this, beyond the frame's degree, are joined by a chain of contiguity relations.
 # Seeding the whole region up to x**40 / (1 + x)**30 would take a number of relations that grows with its volume.
 NEAR_STEPS = 4

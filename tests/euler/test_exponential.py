@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from dmod import EulerIntegral, InputError, RationalMatrix
 from dmod.euler.integrand import Exponents
+from dmod.euler.relations import _filtered
 from tests.euler.test_checks import fails, wrap
 
 BESSEL = EulerIntegral([], "x", c=["-nu"], exponential="z*(x - 1/x)/2")
@@ -98,6 +99,16 @@ def test_an_affine_variable_is_a_twisted_one_after_a_translation():
     affine = EulerIntegral(["x - 1", "1 + z*(x - 1)"], "x", ["1 - c", "g"], exponential="w*(x - 1)", affine="x")
     twisted = EulerIntegral(["1 + z*x"], "x", ["g"], ["c"], exponential="w*x")
     assert affine.pfaffian(["1", "x - 1"])["z"] == twisted.pfaffian(["1", "x"])["z"]
+
+
+@pytest.mark.parametrize("integral", [BESSEL, AIRY, KUMMER, CUT])
+def test_relations_from_nearby_serve_as_the_shells_do(monkeypatch, integral):
+    expected = integral.reduce(["x**5"])
+    monkeypatch.setattr(_filtered, "SHELL_POINTS", 0)
+    monkeypatch.setattr(_filtered._Shells, "row", lambda *_: pytest.fail("the shells were used"))
+    integral._integrand.seeds._known.clear()
+    integral._integrand.plans.clear()
+    assert integral.reduce(["x**5"]) == expected
 
 
 def test_the_recurrence_of_bessel_functions():

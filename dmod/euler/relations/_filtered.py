@@ -6,20 +6,21 @@ are eliminated, shell by shell, and a *standard* form is one that no relation el
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache
 
 from dmod.errors import LimitError
-from dmod.euler._tuning import GAP_WITHOUT_A_COUNT
+from dmod.euler._tuning import GAP_WITHOUT_A_COUNT, OUTWARD_ROWS, SHELL_POINTS
 from dmod.euler.relations._cayley import Point
 from dmod.euler.relations._grading import Grading, Seed
 from dmod.euler.relations._modular import ModularRelations, Residues, random_residues
+from dmod.euler.relations._nearby import nearby_seeds
 from dmod.euler.relations._rank import Frame, require_small
 from dmod.euler.relations._shells import generators, shells
 from dmod.exact import RationalFunction
 from dmod.exact.modular import Row
-from dmod.polyhedra import Lattice, volume
+from dmod.polyhedra import Lattice, unit_vectors, volume
 from dmod.reduction import Key, Learner
 from dmod.runtime import Progress, check_time
 
@@ -95,17 +96,39 @@ class FilteredSeeds:
         return self._known[wanted]
 
     def _learn(self, keys: list[Key]) -> list[Seed]:
-        """Add shells until the forms reduce to the frame."""
+        """Add shells until the forms reduce to the frame. Forms far outside the cone are first tried from nearby."""
         everything = {*keys, *self._frame.keys}
         system = _Shells(self._grading, self._coefficients, list(map(self._grading.point, everything)))
         seeds: list[Seed] = []
         while not everything <= system.numbers.keys():
+            was_small = len(system.keys) <= SHELL_POINTS
             seeds += system.grow()
+            if was_small and len(system.keys) > SHELL_POINTS:
+                candidates = _outwards(self._grading, everything)
+                if lesson := nearby_seeds(system.relations, None, candidates, keys, self._frame.keys, OUTWARD_ROWS):
+                    return lesson.seeds
         numbers = [system.numbers[key] for key in keys]
         probes = [*({system.numbers[key]: 1} for key in self._frame.keys), system.relations.random_row(numbers)]
         while not system.learner.add_until_dependent(seeds, probes):
             seeds = system.grow()
         return system.learner.needed(numbers)
+
+
+def _outwards(grading: Grading, keys: Collection[Key]) -> Iterator[Seed]:
+    """The relations at all points, breadth first from the keys, by steps along the columns and the axes."""
+    steps = {*grading.steps, *map(grading.key, unit_vectors(grading.cayley.dimension))}
+    ring, seen, indices = set(keys), set(keys), range(grading.cayley.dimension)
+    while True:
+        seeds = [(key, i) for key in sorted(ring, key=grading.complexity) for i in indices if _exists(grading, key, i)]
+        yield from seeds
+        ring = {key + sign * step for key, _ in seeds for step in steps for sign in (1, -1)} - seen
+        seen |= ring
+
+
+def _exists(grading: Grading, key: Key, i: int) -> bool:
+    """Whether relation i has no pole on an affine variable. The derivative by one may start from the exponent -1."""
+    q = grading.point(key)
+    return all(q[l] >= -(l == i) for l in grading.cayley.affine)
 
 
 class _Shells:

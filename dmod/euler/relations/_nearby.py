@@ -27,7 +27,7 @@ class Lesson(NamedTuple):
 def nearby_seeds(
     relations: ModularRelations,
     special: ModularRelations | None,
-    points: Iterator[Key],
+    candidates: Iterator[Seed],
     keys: Sequence[Key],
     frame: Collection[Key],
     limit: int,
@@ -36,7 +36,7 @@ def nearby_seeds(
 
     Args:
         special: If given, only relations that stay independent at these exponents are used.
-        points: The points at which relations are tried, in order.
+        candidates: The relations to try, in order.
         frame: A basis. The relations suffice once the keys add no dimension to it.
         limit: The number of relations that may be tried.
     """
@@ -45,12 +45,10 @@ def nearby_seeds(
     echelon, sieve = Echelon(relations.prime), Echelon(special.prime) if special else None
     for part in (echelon, sieve) if sieve else (echelon,):
         part.expect(WORK_FOR_A_PAIR * len(keys) ** 2)
-    indices = range(relations.grading.cayley.dimension)
-    candidates = ((key, i) for key in points for i in indices)
     seeds: list[Seed] = []
     surplus, tried = len(wanted) - len(frame), 0
     while surplus:
-        batch = list(islice(candidates, max(tried // 4, len(indices))))
+        batch = list(islice(candidates, max(tried // 4, relations.grading.cayley.dimension)))
         tried += len(batch)
         if not batch or tried > limit or echelon.work > NEARBY_WORK:
             return None

@@ -96,7 +96,8 @@ class SeedFinder:
             return -touches[key], grading.degree(key), grading.complexity(key - region.lowest)
 
         points = (key for ring in region.rings(degree - 1 + self._frame.excess) for key in sorted(ring, key=order))
-        return nearby_seeds(self._relations, special, points, keys, frame, limit)
+        candidates = ((key, i) for key in points for i in range(self._cayley.dimension))
+        return nearby_seeds(self._relations, special, candidates, keys, frame, limit)
 
     def _by_degree(self, keys: list[Key]) -> list[Seed]:
         """Seed the whole region, lowest degree first, until the forms reduce to the frame."""
