@@ -26,6 +26,7 @@ FILES = {
     "gauss.toml": 'polynomials = ["1+x", "1+z*x"]\nvariables = "x"\ngamma = ["1+eps", "2*eps"]\nc = ["5*eps"]',
     "bubble.toml": 'propagators = ["M - k^2", "M - (k + p)^2"]\nloop_momenta = "k"\nexternal_momenta = "p"\n'
     'kinematics = {"p^2" = "s"}',
+    "indexed.m": "{{(1 + \\[Delta])/(x[1] - m[1])}}",
     "noeps.m": "{{1/x}}",
     "unnamed.m": "{{eps/(s - t)}}",
     "wide.m": "{{eps/x, 0}}",
@@ -67,6 +68,13 @@ def test_one_matrix(run, name, eps):
 def test_a_list_of_matrices_keeps_its_order(run, line, order):
     forms, T = dmod.loads(run(line), "mathematica")
     assert forms == [TWO_VARIABLES.gauge(T.inv())[z] for z in order]
+
+
+def test_options_take_names_as_the_file_spells_them(run):
+    text = run(r"indexed.m --eps \[Delta] --variables x[1]")
+    assert dmod.loads(text, "mathematica") == dmod.loads(
+        r"{{{\[Delta]/(x[1] - m[1])}}, {{x[1] - m[1]}}}", "mathematica"
+    )
 
 
 def test_results_go_to_files_of_their_own(run):

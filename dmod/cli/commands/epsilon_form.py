@@ -12,7 +12,7 @@ from dmod.cli.commands._system_input import read_system
 from dmod.connection import PfaffianSystem
 from dmod.errors import InputError, NoEpsilonFormError
 from dmod.exact import RationalMatrix, Scope
-from dmod.formats import dumps, to_matrix_market
+from dmod.formats import dumps, loads, to_matrix_market
 from dmod.runtime import write_atomically
 
 _NAMES_OF_EPSILON = ("eps", "ep", "ε", "ϵ", "varε", "epsilon", "Eps", "Epsilon", "e")
@@ -49,7 +49,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     if arguments.dlog and arguments.format not in ("text", "mathematica"):
         raise InputError("--dlog needs the format text or mathematica")
-    given = arguments.eps and Scope().name(arguments.eps.replace(r"\[Epsilon]", "ε"), "the small parameter")
+    given = arguments.eps and Scope().name(_plain_name(arguments.eps), "the small parameter")
+    arguments.directions = arguments.directions and list(map(_plain_name, arguments.directions))
     system, layout = read_system(arguments, (given, "d") if given else (*_NAMES_OF_EPSILON, "d"))
     if arguments.set:
         system = system.subs(read_point(arguments.set))
@@ -87,6 +88,11 @@ def run(arguments: argparse.Namespace) -> None:
     _save(arguments.inverse, gauge)
     if is_shown:
         write(text, arguments)
+
+
+def _plain_name(word: str) -> str:
+    r"""The name that a symbol such as x[1] or \[Delta] has once a Mathematica file is read."""
+    return str(loads(word, "mathematica")) if "[" in word else word
 
 
 def _with_epsilon(system: PfaffianSystem, given: str | None, path: str) -> tuple[PfaffianSystem, str]:

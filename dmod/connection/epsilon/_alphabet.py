@@ -73,6 +73,7 @@ class Alphabet:
         return [{(j, k): c for j, entry in enumerate(row) for k, c in self._constants(entry)} for row in rows]
 
     def _constants(self, entry: RationalFunction) -> Iterator[tuple[int, RationalFunction]]:
+        """The number of each form that occurs in an entry, with its coefficient."""
         for number, place, residue in self.poles(entry):
             if place.name in residue.used_names():
                 numbers, span = self._conjugate_forms(number, place)
@@ -95,6 +96,7 @@ class Alphabet:
         return {name: RationalMatrix._of(field, table) for name, table in tables.items()}
 
     def _held(self, factor: Factor) -> list[str]:
+        """The variables that occur in a factor."""
         degrees = factor.polynomial.degrees()
         return [name for name in self.variables if degrees[self.field.index[name]] > 0]
 
@@ -136,9 +138,10 @@ class Alphabet:
         return self._conjugates[number]
 
     def _closed_forms(self, letter: Factor) -> Iterable[Form]:
-        """A basis of the closed forms (sum of N_z dz) / p, where N_z has a lower degree in z than p and no higher one
-        in any other variable. By a theorem of Ruppert and Gao, they span the same as dlog of the conjugate factors of
-        p.
+        """A basis of the closed forms (sum of N_z dz) / p that span the same as dlog of the conjugate factors of p.
+
+        By a theorem of Ruppert and Gao, these are the closed forms in which N_z has a lower degree in z than p, and no
+        higher one in any other variable.
         """
         field, held = self.field, self._held(letter)
         candidates: list[tuple[str, RationalFunction]] = []

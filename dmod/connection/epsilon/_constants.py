@@ -26,7 +26,10 @@ _ZERO = fmpq(0)
 
 
 def with_small_constants(field: Field, residues: Residues, gauge: linear.Matrix) -> tuple[Residues, linear.Matrix]:
-    """Conjugate residues, and the gauge times the one that leads to them. Residues with parameters stay as they are."""
+    """The residues after a constant gauge C that makes them small, and C times the given gauge.
+
+    Residues that hold parameters stay as they are.
+    """
     if names_in(residues):
         return residues, gauge
     if change := _lattice_gauge(field, residues):
@@ -42,7 +45,7 @@ def with_small_constants(field: Field, residues: Residues, gauge: linear.Matrix)
 
 
 def _lattice_gauge(field: Field, residues: Residues) -> linear.Matrix | None:
-    """The gauge that gives a reduced basis to each diagonal block whose cost that lowers; None if there is no such."""
+    """The gauge that takes each diagonal block to its lattice-reduced basis, if that costs less. None if none does."""
     gauge, is_changed = linear.identity(field, len(residues)), False
     for block in (block for block in blocks_of_residues(residues) if len(block) > 1):
         inner = [{(block.index(j), k): c for (j, k), c in residues[i].items() if j in block} for i in block]
@@ -64,6 +67,8 @@ def _cost(value: fmpq) -> float:
 
 
 class _Search:
+    """Residues of rational numbers, held by row and by column, and the gauge of the moves that were made so far."""
+
     def __init__(self, residues: Residues) -> None:
         size = len(residues)
         self.rows: list[dict[tuple[int, int], fmpq]] = [{} for _ in residues]
@@ -91,7 +96,7 @@ class _Search:
             del self.rows[i][j, k], self.columns[j][i, k]
 
     def scale(self) -> None:
-        """Scale by each prime that occurs."""
+        """Multiply or divide groups of entries of F by each prime in the constants, while the cost falls."""
         powers: dict[int, dict[_Key, int]] = {}
         entries = {(i, j, k): value for i, row in enumerate(self.rows) for (j, k), value in row.items() if i != j}
         for key, value in entries.items():
@@ -117,6 +122,7 @@ class _Search:
         self.gauge = [[c * scale for c in row] for row, scale in zip(self.gauge, scales)]
 
     def _crossing(self, group: Collection[int]) -> Iterator[_Key]:
+        """The constants that scaling a group changes: those that couple it to the other entries."""
         for i in group:
             yield from ((i, j, k) for j, k in self.rows[i] if j not in group)
             yield from ((j, i, k) for j, k in self.columns[i] if j not in group)

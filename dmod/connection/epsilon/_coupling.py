@@ -78,7 +78,7 @@ class Triangle:
             self.residues[i].update({(upper.indices[j], k): value for (j, k), value in constants.items()})
             for j, entry in zip(upper.indices, entries):
                 for part in self._slices:
-                    entry = part.gauge[i][j] = part.fixed(entry)
+                    entry = part.gauge[i][j] = part.fixed(entry)  # Each slice fixes one more variable.
 
 
 class _Slice:
@@ -98,7 +98,7 @@ class _Slice:
         self._inverses[block.indices[0]] = self.fixed.rows(inverse)
 
     def source(self, lower: Block, upper: Block, residues: Residues) -> linear.Matrix:
-        """W. The sums may run over all k, as the blocks that are not known yet are stored as 0."""
+        """The matrix W of the formula at the top. Its sums run over all k, as blocks not yet known are 0."""
         field, rows = self._field, []
         for i in lower.indices:
             row = []

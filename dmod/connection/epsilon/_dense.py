@@ -51,7 +51,7 @@ def sampled_form(
 
 
 def _originals(finite: list[Place], special: Substitution) -> dict[Factor, Place] | None:
-    """The places by what becomes of their polynomials, unless one splits or two meet."""
+    """Each place, under its polynomial with the numbers put in. None if a polynomial splits, or two become equal."""
     found = {}
     for place in finite:
         for factor in special(place.uniformiser()).inverse().poles:
@@ -93,7 +93,10 @@ def _shorten(frame: Frame) -> None:
 
 
 def _form(frame: Frame, originals: dict[Factor, Place], field: Field, eps: str) -> linear.Matrix:
-    """The system with all its symbols that has the residues of the frame, times eps / _SMALL, in a simple basis."""
+    """The candidate for the epsilon form, in a simple basis.
+
+    Its residues are those of the frame times eps / _SMALL, and its letters are the original ones, with their symbols.
+    """
     size, z = frame.size, field.generator(frame.name)
     residues: Residues = [{} for _ in range(size)]
     forms: list[RationalFunction] = []  # with the residue z**power at one place

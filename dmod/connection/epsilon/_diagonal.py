@@ -8,10 +8,9 @@ the weights of its Birkhoff-Grothendieck splitting are 0. So there is nothing to
 
 from __future__ import annotations
 
-from functools import reduce
-
 from dmod.connection.epsilon import _tuning as tuning
 from dmod.connection.epsilon._alphabet import Alphabet, Matrices
+from dmod.connection.epsilon._content import without_content
 from dmod.connection.epsilon._dense import sampled_form
 from dmod.connection.epsilon._obstructions import (
     Obstruction,
@@ -21,9 +20,9 @@ from dmod.connection.epsilon._obstructions import (
     require_simple_pole,
 )
 from dmod.connection.epsilon._residues import Residues, conjugated
-from dmod.connection.local import Frame, Step, eigenvalues, normalise, places, powers_of
+from dmod.connection.local import Frame, Step, eigenvalues, normalise, places
 from dmod.errors import LimitError
-from dmod.exact import Field, RationalFunction, abbreviated, common_poles, linear
+from dmod.exact import Field, abbreviated, linear
 
 MAX_OFFSET = 1_000
 
@@ -108,18 +107,3 @@ def _by_local_steps(frame: Frame, eps: str) -> tuple[linear.Matrix, linear.Matri
             "This is typical of elliptic integrals"
         )
     return frame.matrix, frame.gauge
-
-
-def without_content(field: Field, gauge: linear.Rows, variables: tuple[str, ...]) -> linear.Matrix:
-    """The gauge times the constant that leaves no factor without a variable in a denominator, or in all numerators."""
-    indices = [field.index[name] for name in variables]
-    entries = [entry for row in gauge for entry in row if entry]
-    poles = {f: e for f, e in common_poles(entries).items() if not any(f.polynomial.degrees()[i] for i in indices)}
-    scale: RationalFunction = field.polynomial(field.expand(poles))
-    parts = [(entry * scale).numerator for entry in entries]
-    for index in indices:
-        parts = [part for polynomial in parts for part in powers_of(polynomial, index) if part]
-    content = reduce(lambda a, b: a.gcd(b), parts, field.zero.numerator)
-    number = reduce(lambda a, b: a.gcd(b), (c for part in parts for c in (part / content).coeffs()))
-    scale /= field.polynomial(content * number)
-    return [[entry * scale for entry in row] for row in gauge]

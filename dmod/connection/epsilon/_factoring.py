@@ -27,7 +27,7 @@ from dmod.runtime import check_time
 def without_epsilon(
     field: Field, residues: Residues, eps: str, source: random.Random, simplified: Callable[[Residues], Residues]
 ) -> tuple[Residues, linear.Matrix] | None:
-    """Conjugate residues that are free of eps, and the gauge that leads to them; or None if there are none.
+    """Residues that are free of eps, and the constant gauge that leads to them from these; or None if there is none.
 
     ``simplified`` picks the result among the conjugates of M(mu). The sparser it is, the quicker the gauge is found.
     """
@@ -40,19 +40,23 @@ def without_epsilon(
         if sum(map(len, target)) < sum(map(len, residues)):  # A constant vanishes, so the number is special.
             continue
         if gauge := _conjugating_gauge(field, residues, simple := simplified(target), source):
-            if names_in(simple) and _terms(target) < _terms(simple):  # With parameters, sparse need not mean short.
+            if names_in(simple) and _length(target) < _length(simple):  # With parameters, sparse need not mean short.
                 with suppress(SingularPointError, SingularMatrixError):
                     return target, linear.solve(field, substitute.rows(gauge), gauge)
             return simple, gauge
     return None
 
 
-def _terms(residues: Residues) -> int:
-    return sum(value.size() for row in residues for value in row.values())
+def _length(residues: Residues) -> int:
+    """The length of the constants as text, in which long numbers count as well as many terms."""
+    return sum(len(str(value)) for row in residues for value in row.values())
 
 
 def _special_values(names: set[str], eps: str, source: random.Random) -> Iterator[dict[str, int]]:
-    """Numbers to try. Small ones give small constants, and parameters are best removed too; the last is generic."""
+    """The values mu to try for eps. Small ones give small constants; the last is random, so that it decides.
+
+    The first try gives numbers to the other parameters too. It succeeds if a gauge can remove those as well.
+    """
     if others := sorted(names - {eps}):
         yield {eps: 7} | {name: 11 + 6 * i * (i + 1) for i, name in enumerate(others)}
     yield from ({eps: value} for value in (-1, 7))
@@ -107,7 +111,7 @@ def _equations(tracer: Tracer, old: Residues, new: Residues) -> list[TracedRow]:
 
 
 def in_standard_basis(field: Field, residues: Residues) -> Residues:
-    """Conjugate residues that are sparse and have small entries, whatever the basis in which they came.
+    """The residues in a basis in which they are sparse and small, whatever the basis in which they came.
 
     As in Parker's MeatAxe, the new basis is an eigenvector and its images under products of the matrices. An
     eigenvector of a simple eigenvalue is unique up to a factor, so the result then depends only on the conjugacy class.

@@ -8,8 +8,9 @@ from dmod.connection.epsilon._alphabet import Alphabet, Matrices, with_alphabet
 from dmod.connection.epsilon._blocks import blocks_of, restricted
 from dmod.connection.epsilon._checks import is_epsilon_form, is_gauge
 from dmod.connection.epsilon._constants import with_small_constants
+from dmod.connection.epsilon._content import without_common_numbers, without_content
 from dmod.connection.epsilon._coupling import Block, Triangle
-from dmod.connection.epsilon._diagonal import normalised_block, without_content
+from dmod.connection.epsilon._diagonal import normalised_block
 from dmod.connection.epsilon._factoring import in_standard_basis, without_epsilon
 from dmod.connection.epsilon._normal_form import normal_form
 from dmod.connection.epsilon._obstructions import Obstruction, in_block, require_regular
@@ -52,8 +53,8 @@ def _find(matrices: Matrices, eps: str, alphabet: Alphabet) -> tuple[Matrices, R
             progress.advance()
     residues, constant = _factored(alphabet, times(triangle.residues, field.generator(eps).inverse()), eps)
     residues, constant = with_small_constants(field, residues, constant)
-    gauge = RationalMatrix._of(field, linear.multiply(field, constant, triangle.gauge))
-    return alphabet.matrices(times(residues, field.generator(eps))), gauge
+    gauge = without_common_numbers(residues, linear.multiply(field, constant, triangle.gauge))
+    return alphabet.matrices(times(residues, field.generator(eps))), RationalMatrix._of(field, gauge)
 
 
 def _diagonal_block(alphabet: Alphabet, matrices: Matrices, indices: list[int], eps: str) -> Block:
@@ -77,7 +78,7 @@ def _diagonal_block(alphabet: Alphabet, matrices: Matrices, indices: list[int], 
 
 
 def _factored(alphabet: Alphabet, residues: Residues, eps: str) -> tuple[Residues, linear.Matrix]:
-    """Conjugate residues that are free of eps, and the constant gauge that leads to them."""
+    """Residues that are free of eps, and the constant gauge that leads to them from these, which are divided by eps."""
     field = alphabet.field
     residues, gauge = normal_form(field, residues)
     if eps not in names_in(residues):

@@ -1,8 +1,9 @@
 """A basis in which some square matrices of rational numbers are small, by lattice reduction.
 
-Suppose that in an unknown basis the matrices have small integer entries, and no common invariant subspace. The images
-of any vector under many products of them then span the integer vectors of that basis, up to a small index, and point in
-all directions about evenly. So the lattice that they span is the right one, and they tell what short means in it.
+Suppose that in an unknown basis the matrices have small integer entries, and no common invariant subspace. Take any
+vector, and its images under many products of the matrices. They span the lattice of the unknown basis, up to a factor
+and a small index, and their coordinates in that basis are small. So the Hermite normal form of the images gives the
+lattice, and the LLL algorithm picks the basis of it in which the images have the shortest coordinates.
 """
 
 from __future__ import annotations

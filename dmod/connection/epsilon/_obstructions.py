@@ -30,7 +30,7 @@ def in_block(indices: Sequence[int]) -> Iterator[None]:
 
 
 def require_simple_pole(frame: Frame, place: Place) -> None:
-    """Make the pole simple."""
+    """Change the frame so that its pole at the place is simple, or raise an Obstruction if no gauge does that."""
     if (order := lower_pole(frame, place)) > 1:
         raise Obstruction(
             f"has an irregular singular point at {place}, where no gauge gives a pole of order below {order}"
@@ -47,7 +47,10 @@ def require_regular(field: Field, matrices: Matrices) -> None:
 
 
 def require_offset(polynomial: Sequence[RationalFunction], place: Place, eps: str, is_integer: bool) -> fmpq:
-    """The number by which some conjugate exponents differ from multiples of eps."""
+    """The number by which the exponents that are the roots of a polynomial differ from multiples of eps.
+
+    It is an Obstruction if there is no such number, or if ``is_integer`` is set and the number is a fraction.
+    """
     number = offset(polynomial, eps)
     if number is not None and (number.q == 1 or not is_integer):
         return number
@@ -62,6 +65,7 @@ def require_offset(polynomial: Sequence[RationalFunction], place: Place, eps: st
 
 
 def moves_with(place: Place, eps: str) -> bool:
+    """Whether the position of the place depends on eps."""
     return place.factor is not None and place.factor.polynomial.degrees()[place.field.index[eps]] > 0
 
 

@@ -71,13 +71,8 @@ def rationalizing_map(field: Field, matrices: Matrices, eps: str) -> dict[str, R
     return _renamed(field, {name: image for name, image in best.images.items() if image != field.generator(name)})
 
 
-def _cover(
-    field: Field,
-    images: dict[str, RationalFunction],
-    blocks: list[_Block],
-    eps: str,
-    steps: int,
-) -> _Cover:
+def _cover(field: Field, images: dict[str, RationalFunction], blocks: list[_Block], eps: str, steps: int) -> _Cover:
+    """Find where the blocks, as they are after the change to these images, still branch."""
     cover = _Cover(images, [], {name: {} for name in images}, steps)
     for indices, matrices in blocks:
         with in_block(indices):
@@ -144,7 +139,8 @@ def _covers_of_a_line(
     """Functions that branch as they should over two of the points, or over three conjugate ones.
 
     A constant in them is free. It is first chosen so that another singular point gets rational preimages, which keeps
-    the letters simple; then so that it cancels one of the ``radicands``, along which the other variables branch.
+    the letters simple; then so that it cancels the denominator of the first point, as x = (1 + t**2) / y does for
+    x y - 1; then one of the ``radicands``, along which the other variables branch.
     """
     place = max((place for place, _ in points), key=lambda place: place.degree)
     field, t, indices = place.field, place.field.generator(place.name), [q for p, q in points for _ in range(p.degree)]
@@ -157,7 +153,8 @@ def _covers_of_a_line(
         a, b = sorted(pair, key=lambda root: (root is None, bool(root)))
         rest = [root for root in (*third, None, *singular) if root not in pair]
         constants = [field.one if x is None else x - a if b is None else (x - a) / (x - b) for x in rest]
-        for k in (*constants, field.one, *radicands, *([math.prod(radicands)] if radicands else [])):
+        denominator = field.one if a is None else field.fraction(field.one.numerator, a.poles)
+        for k in (*constants, field.one, denominator, *radicands, *([math.prod(radicands)] if radicands else [])):
             power = k * t ** math.lcm(*indices[:2])
             yield a + power if b is None else (a - b * power) / (1 - power)
     elif dict(points)[place] == 2:

@@ -73,6 +73,7 @@ class _GaugeBox(Problem):
         self._fixed: dict[int, int] = {}  # the entries of X that choose one solution, and their values
 
     def _number(self, coefficient: RationalFunction) -> int:
+        """Store a coefficient of the equations, and return its place in the list that each sample evaluates."""
         self._coefficients.append(coefficient)
         return len(self._coefficients) - 1
 
@@ -107,6 +108,7 @@ class _GaugeBox(Problem):
         return np.array(columns, dtype=points.dtype).T
 
     def _series(self, values: Sequence[int], prime: int) -> tuple[list[nmod_mat], list[nmod_mat]]:
+        """The Taylor coefficients of U and of V, at the sample where the stored coefficients have these values."""
         scalars, both = Scalars(prime), []
         residues = [nmod(value, prime) for value in values]
         for numbered in self._equations:
@@ -132,6 +134,7 @@ class _GaugeBox(Problem):
         return nmod_mat(count, nullity, [kernel[i, j] for i in range(count) for j in range(nullity)], prime)
 
     def _solution(self, kernel: nmod_mat) -> nmod_mat:
+        """The X in the kernel that has the entries which ``choose_solution`` fixed."""
         prime = kernel.modulus()
         square = nmod_mat([[kernel[i, j] for j in range(kernel.ncols())] for i in self._fixed], prime)
         if kernel.ncols() != len(self._fixed) or square.det() == 0:

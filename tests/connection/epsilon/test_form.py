@@ -1,6 +1,7 @@
 """Epsilon forms: hidden ones are found again, and each refusal names its reason."""
 
 import random
+import re
 
 import pytest
 import sympy
@@ -9,7 +10,7 @@ from hypothesis import strategies as st
 
 import dmod
 from dmod import NoEpsilonFormError, PfaffianSystem, RationalMatrix
-from dmod.connection.epsilon import _checks, _dense, _diagonal, _form, _tuning
+from dmod.connection.epsilon import _checks, _content, _dense, _diagonal, _form, _tuning
 
 eps, x, y = sympy.symbols("eps x y")
 
@@ -87,6 +88,19 @@ def test_letters_and_exponents_may_hold_parameters():
     assert_found_again(T, random_gauge(random.Random(1), 2, "xm", ["x - a", "eps + m"]))
 
 
+def test_the_random_value_of_eps_stays_out_of_the_result():
+    """The gauge is singular at the small values that are tried first."""
+    T = PfaffianSystem({"x": [["a*eps/x", "eps/(x - 1)"], ["eps/x + eps/(x + 1)", "2*eps/(x + 1)"]]})
+    form, g = T.gauge([["eps + 1", "1/(eps - 7)"], ["eps", 1]]).epsilon_form()
+    assert not re.search(r"\d{5}", f"{form} {g}")
+
+
+def test_each_direct_summand_of_the_gauge_loses_its_common_number():
+    g = RationalMatrix([["210949*x", 0, "421898/x"], [0, "x/7", 0], [210949, 0, 0]])
+    rows = _content.without_common_numbers([{}, {}, {(0, 0): g._field.one}], g._rows)
+    assert RationalMatrix._of(g._field, rows) == RationalMatrix([["x", 0, "2/x"], [0, "x", 0], [1, 0, 0]])
+
+
 def test_conjugate_letters_in_two_variables_may_differ_in_residue():
     T = PfaffianSystem({"x": [["eps*y/(x^2 + y^2)"]], "y": [["-eps*x/(x^2 + y^2)"]]})
     assert checked_form(T.gauge([["(x + eps*y)/(x^2 + y^2)"]])) == T
@@ -144,6 +158,15 @@ def test_the_double_box_has_the_known_letters_and_small_constants():
     s, t = T.variables
     assert set(T.dlog()) == {s, t, s + t}
     assert max(max(abs(c.p), c.q) for M in T.dlog().values() for c in (M / "eps").to_sympy()) < 20
+
+
+def test_the_massive_box_has_a_dlog_form_in_variables_that_remove_its_three_roots():
+    lines = ["1 - k^2", "1 - (k + p)^2", "1 - (k + p + q)^2", "1 - (k + p + q + r)^2"]
+    legs = {"p^2": 0, "q^2": 0, "r^2": 0, "(p + q + r)^2": 0, "(p + q)^2": "s", "(q + r)^2": "t"}
+    S = dmod.IntegralFamily(lines, "k", "p q r", legs).subs({"d": "4 - 2*eps"}).pfaffian()
+    T, _ = S.pullback({"s": "-4*(x - y)^2/((1 - x^2)*(1 - y^2))", "t": "-(x - y)^2/(x*y)"}).epsilon_form()
+    linear = {x, y, x + 1, x - 1, y + 1, y - 1, x + y, x - y}
+    assert set(T.dlog()) - linear == {x * y + 1, x * y - 1, x * y + x - y + 1, x * y - x + y + 1}
 
 
 def test_the_sunrise_is_refused_as_elliptic():

@@ -64,6 +64,11 @@ def test_the_massive_bubble_gets_its_form():
     assert all(sympy.degree(letter) == 1 for letter in T.dlog())
 
 
+def test_one_variable_changes_where_that_is_enough():
+    ((_, image),) = of_roots(["sqrt(x*y - 1)"], "x y").rationalizing_map().items()
+    assert image == sympy.sympify("(t**2 + 1)/y")
+
+
 def test_integer_exponents_need_no_map():
     S = PfaffianSystem({"x": [["(2 + eps)/x"]]})
     assert S.rationalizing_map() == {}
