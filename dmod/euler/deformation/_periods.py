@@ -46,7 +46,9 @@ def periods_in_balls(pieces: Sequence[Piece], forms: Sequence[LabelledForm], dig
 class _Part:
     """The integrals of some forms over one orthant."""
 
-    def __init__(self, orthant: Orthant, integrand: NumericIntegrand, forms: list[Terms], labels: list[str]) -> None:
+    def __init__(
+        self, orthant: Orthant, integrand: NumericIntegrand, forms: Sequence[Terms], labels: list[str]
+    ) -> None:
         if not all(_lie_in_a_half_plane(h.values()) for h in integrand.polynomials):
             raise LimitError(
                 "with digits, or in over four variables, periods needs the coefficients of each polynomial to lie in "
@@ -71,7 +73,7 @@ class _Part:
         with working_precision(bits := _bits(digits + first_digits)):
             F = transition_matrix(family.system, self._path[:2], units, first_digits) * self._coordinates(bits)
         F = transport(family.system, self._path[1:], F, units, digits)
-        rows = acb_mat([[z.ball(bits) for z in row] + [0] * (F.nrows() - len(row)) for row in family.rows])
+        rows = acb_mat([[z.ball(bits) for z in row] + [0] * (len(family.basis) - len(row)) for row in family.rows])
         return rows * F
 
     def _coordinates(self, bits: int) -> acb_mat:
