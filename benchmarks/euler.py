@@ -1,9 +1,9 @@
 """Pfaffian systems and intersection matrices of the reference integrals.
 
 A case is JOB:NAME, or a JOB for all its integrals. The jobs are pfaffian, default (the same in the default basis),
-groebner (Algorithm 1), at (one point), intersection, secondary (Algorithm 2), workers (sampling on one process, then on
-two) and import. tests/data/euler_cases.json holds each integral, its basis and its expected values. A row names the
-symbols of its result: some cases have their exponents on a line in eps. Larger integrals are in reach.py.
+groebner (Algorithm 1), at (one point), intersection, secondary (Algorithm 2) and import.
+tests/data/euler_cases.json holds each integral, its basis and its expected values. A row names the symbols of its
+result: some cases have their exponents on a line in eps. Larger integrals are in reach.py.
 """
 
 from __future__ import annotations
@@ -33,7 +33,6 @@ PEERS = {
     "groebner:quintic": "0.13 (Python)",
     "groebner:lauricella-fc3": "1.3 (Python)",
 }
-MORE_SYMBOLS = {f"u{i}": 0 for i in (0, 1, 3, 4, 6)}  # for workers:double-box, so that sampling outweighs learning
 
 
 def cases_by_job() -> dict[str, list[str]]:
@@ -48,16 +47,15 @@ def cases_by_job() -> dict[str, list[str]]:
         "at": ["planes-4-8"],
         "intersection": paired,
         "secondary": ["nonnormal-quadric"],
-        "workers": ["lauricella-fc4", "double-box"],
     }
 
 
-def run(job: str, name: str, workers: int = 1) -> Timing:
+def run(job: str, name: str) -> Timing:
     import dmod
     from tests.euler.cases import CASES, check_intersection, check_pfaffian, integral_of
 
     basis, point = CASES[name]["basis"], CASES[name]["point"]
-    method = {"groebner": "groebner", "secondary": "secondary", "workers": "sampling"}.get(job, "auto")
+    method = {"groebner": "groebner", "secondary": "secondary"}.get(job, "auto")
     if job in ("intersection", "secondary"):
         return measure(
             lambda: integral_of(name).intersection_matrix(basis, method=method), lambda I: check_intersection(name, I)
@@ -70,17 +68,7 @@ def run(job: str, name: str, workers: int = 1) -> Timing:
         return measure(lambda: integral_of(name).pfaffian(), check)
     if job == "at":
         return measure(lambda: integral_of(name).pfaffian_at(point, basis), lambda P: check_pfaffian(name, P))
-    with dmod.options(workers=workers):
-        if (job, name) == ("workers", "double-box"):
-            case, extra = CASES[name], MORE_SYMBOLS
-            c = [f"{exponent} + u{i}" if f"u{i}" in extra else exponent for i, exponent in enumerate(case["c"])]
-            return measure(
-                lambda: dmod.EulerIntegral(case["polynomials"], case["variables"], case["gamma"], c).pfaffian(
-                    basis, method=method
-                ),
-                lambda S: check_pfaffian(name, S.subs(extra)),
-            )
-        return measure(lambda: integral_of(name).pfaffian(basis, method=method), lambda S: check_pfaffian(name, S))
+    return measure(lambda: integral_of(name).pfaffian(basis, method=method), lambda S: check_pfaffian(name, S))
 
 
 def import_seconds() -> list[float]:
@@ -92,7 +80,7 @@ def described(job: str, name: str) -> tuple[int, str, str]:
     """The rank, the symbols of the result, and the basis."""
     from tests.euler.cases import CASES
 
-    symbols = [*CASES[name]["point"], *(MORE_SYMBOLS if (job, name) == ("workers", "double-box") else ())]
+    symbols = CASES[name]["point"]
     return CASES[name]["rank"], "none" if job == "at" else " ".join(symbols), "default" if job == "default" else "given"
 
 
@@ -107,11 +95,9 @@ def main() -> None:
             seconds = import_seconds()
             print_row(job, name, None, None, None, seconds[0], min(seconds), None, None)
             continue
-        for workers in (1, 2) if job == "workers" else (1,):
-            timing = isolated(run, job, name, workers)
-            label = f"workers={workers}" if job == "workers" else job
-            figures = timing.first, timing.seconds, timing.megabytes, PEERS.get(f"{job}:{name}")
-            print_row(label, name, *described(job, name), *figures)
+        timing = isolated(run, job, name)
+        figures = timing.first, timing.seconds, timing.megabytes, PEERS.get(f"{job}:{name}")
+        print_row(job, name, *described(job, name), *figures)
 
 
 if __name__ == "__main__":

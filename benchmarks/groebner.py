@@ -142,12 +142,13 @@ def bernstein_sato(case: dict[str, Any], total: str | None) -> Timing:
 def seconds_to_obtain_kernels(folder: str | None) -> float:
     from dmod.exact.sampling._bulk import pack
     from dmod.exact.sampling._kernels import sweep
+    from dmod.exact.tracing._walks import copy_steps
     from dmod.weyl.groebner.f4._kernels import entry
 
     if folder:
         os.environ["NUMBA_CACHE_DIR"] = folder
     start = time.perf_counter()
-    for kernel in (entry, sweep, pack):
+    for kernel in (entry, sweep, pack, copy_steps):
         kernel.load()
     return time.perf_counter() - start
 
