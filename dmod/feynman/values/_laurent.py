@@ -60,7 +60,9 @@ class Expansion:
     def _circle(self, span: int, count: int, bits: int) -> tuple[int, int]:
         """The radius, as 2**-depth, and the precision. They give so many bits of the powers up to leading + span."""
         depth = self._functions.reach + math.ceil(bits / count)
-        lost = max(self._probe.lost + _tuning.DOUBT_IN_A_LOSS, 0) * max(depth / self._probe.depth, 1)
+        # What cancels is mostly poles, so the loss grows in proportion to the depth.
+        growth = max(depth / self._probe.depth - 1, 0) * self._functions.may_have_poles
+        lost = max(self._probe.lost + max(self._probe.lost + _tuning.HIDDEN_LOSS, 0) * growth, 0)
         return depth, math.ceil(bits + span * depth + lost)
 
     def _needed(self, count: int) -> int:

@@ -85,10 +85,25 @@ class Planner:
             if places := [i for i, line in lines.items() if line is None]:
                 self._limit_of_squares(family, [n for n in masters if any(n[i] > 0 for i in places)], places)
                 continue
-            squares = {i: line for i, line in lines.items() if line}
-            place = _best_line(family, squares, masters)
+            place = self._best_line(family, {i: line for i, line in lines.items() if line}, masters)
             targets = [n for n in masters if n[place] > 0]
             self._flow(family, targets, place, [n for n in masters if n not in targets])
+
+    def _best_line(self, family: Definition, lines: dict[int, Line], masters: Sequence[Integral]) -> int:
+        """The line of the hardest master on which eta is likely to bring the fewest masters.
+
+        Counting them would take too long. Their number goes with those of the sectors that are not zero, and of the
+        different ones among these.
+        """
+        hardest = under(family, max(map(sector_of, masters), key=int.bit_count))
+
+        def cost(i: int) -> tuple[int, bool, int]:
+            sectors = self._families.sectors(with_mass(hardest, i, lines[i], self._point.variable))
+            nonzero = sectors.nonzero()
+            count = len(nonzero) + len(set(map(sectors.representative, nonzero)))
+            return count, not lines[i].mass, -sum(n[i] > 0 for n in masters)
+
+        return min(lines_of(hardest.top), key=cost)
 
     def _flow(self, family: Definition, targets: list[Integral], place: int, others: list[Integral]) -> None:
         """Find the targets by an auxiliary mass in the line at this place. The others are found with its boundary."""
@@ -173,20 +188,6 @@ class Planner:
         numbers = [self._point.number(c) for e, c in F.items() if any(not sector_of(e) & ~s for s in sectors)]
         self.is_real &= all(z.real >= 0 for z in numbers)
         return allowed_angles(numbers)
-
-
-def _best_line(family: Definition, lines: dict[int, Line], masters: Sequence[Integral]) -> int:
-    """A line of the hardest master on which eta is likely to bring few new masters.
-
-    A line that has a mass already is best, and then one that shares its loop momentum with few others.
-    """
-    hardest = lines_of(max(map(sector_of, masters), key=int.bit_count))
-
-    def cost(i: int) -> tuple[bool, int, int]:
-        branch = sum(lines[j].momentum[: family.loops] == lines[i].momentum[: family.loops] for j in hardest)
-        return not lines[i].mass, branch, -sum(n[i] > 0 for n in masters)
-
-    return min(hardest, key=cost)
 
 
 def _product(coefficient: RationalFunction, *factors: Entry | None) -> list[Term]:

@@ -38,6 +38,11 @@ class Functions(NamedTuple):
     height: int
 
     @property
+    def may_have_poles(self) -> bool:
+        """Whether a Gamma function of at most ``loops`` times d/2 can have a pole at eps = 0."""
+        return self.dimension.q <= 2 * self.loops
+
+    @property
     def reach(self) -> int:
         """Poles lie where a small multiple of d is an integer. So the series converge up to about eps = 2**-reach."""
         return (2 * self.loops * int(self.dimension.q)).bit_length()
@@ -70,8 +75,7 @@ class Probe(NamedTuple):
 def probe(functions: Functions, order: int, wanted: int) -> Probe:
     """Compare two precisions at one eps, and then two eps. The series are wanted to this order and so many bits."""
     count, depth = len(functions.entries), functions.reach + _tuning.PROBE_BITS
-    may_have_poles = functions.dimension.q <= 2 * functions.loops
-    bits = 3 * AGREEMENT + functions.loops * _tuning.PROBE_BITS * may_have_poles
+    bits = 3 * AGREEMENT + functions.loops * _tuning.PROBE_BITS * functions.may_have_poles
     enough = wanted + _BITS_FOR_A_ZERO + depth * (max(order, 0) + 2 * functions.loops) + 4 * functions.height
     with Progress("finding the leading poles", unit="sample") as progress:
         for _ in range(_ATTEMPTS):

@@ -17,8 +17,8 @@ PROBE_BITS = 16
 GUARD_BITS = 10
 BITS_BETWEEN_RUNS = 14
 
-# The probe measures how many bits cancel only to about this many.
-DOUBT_IN_A_LOSS = 4
+# Series are summed about this many bits beyond their aim, which hides as much of the cancellation from the probe.
+HIDDEN_LOSS = 14
 
 # The work of a sample that does not grow with its precision, counted in bits; and the precision at which one term of a
 # series takes twice its least time.

@@ -4,6 +4,7 @@ import pytest
 
 import dmod
 from dmod.exact import read_all
+from dmod.feynman.values._planner import Planner
 from dmod.feynman.values.boundary._tensors import average
 from dmod.runtime import working_precision
 
@@ -48,9 +49,7 @@ def test_the_choice_of_the_line_does_not_matter(monkeypatch):
     """Each line has other regions, and other orders in them."""
     found = []
     for place in (0, 1, 3):
-        monkeypatch.setattr(
-            "dmod.feynman.values._planner._best_line", lambda _, lines, __, i=place: i if i in lines else min(lines)
-        )
+        monkeypatch.setattr(Planner, "_best_line", lambda _, __, lines, ___, i=place: i if i in lines else min(lines))
         F = dmod.IntegralFamily(["1 - k^2", "-(k - l)^2", "1 - l^2", "-(l + p)^2"], "k l", "p", {"p^2": 3})
         found.append(F.evaluate([(1, 1, 1, 1, -1)], {}, 0, 10, "24/7")[0][0])
     assert all(value.overlaps(found[0]) for value in found)
