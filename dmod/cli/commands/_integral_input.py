@@ -95,7 +95,7 @@ def add_point_option(parser: argparse.ArgumentParser) -> None:
 def read_point(words: list[str]) -> dict[str, str]:
     pairs = [part.partition("=") for word in words for part in word.split(",") if part.strip()]
     if not all(sign for _, sign, _ in pairs) or len({name.strip() for name, _, _ in pairs}) < len(pairs):
-        raise InputError("--at takes one NAME=VALUE for each symbol, such as z=1/2")
+        raise InputError("give one NAME=VALUE for each symbol, such as z=1/2")
     return {name.strip(): value for name, _, value in pairs}
 
 

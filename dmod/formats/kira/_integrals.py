@@ -16,6 +16,7 @@ _INDICES = rf"{_INDEX}(?:,{_INDEX})*"
 # A name with square brackets, or with round ones as in FORM; or square brackets alone, as in Kira's YAML lists.
 _INTEGRAL = re.compile(rf"(?:({NAME.pattern}) *)?\[({_INDICES})\]|({NAME.pattern})\(({_INDICES})\)")
 _BARE = re.compile(rf"[({{]({_INDICES}),?\s*[)}}]|({_INDICES})")
+_NESTED = re.compile(rf"{{\s*{{{_INDICES}}}(?:\s*,\s*{{{_INDICES}}})*\s*}};?")  # Mathematica's list of lists
 _BULLET = re.compile(rf"-\s+(?:{_INTEGRAL.pattern})")  # an item of a YAML list
 _COMMENT = re.compile(r"#[^\n]*|\(\*.*?\*\)", re.DOTALL)
 _PLACEHOLDER = "integral__{}"
@@ -56,8 +57,10 @@ def parse_integrals(text: str) -> list[Named]:
             lines = [line[1:] for line in lines]
         if all(bare := [_BARE.fullmatch(line.rstrip(",")) for line in lines]):
             found += [Named(None, {_indices(match[match.lastindex]): 1}) for match in bare if match and match.lastindex]
-        elif not _INTEGRAL.sub("", " ".join(lines)).strip("{},; \t"):
-            found += [Named(name, {n: 1}) for name, n in map(_integral, _INTEGRAL.finditer(" ".join(lines)))]
+        elif _NESTED.fullmatch(joined := " ".join(lines)):
+            found += [Named(None, {_indices(indices): 1}) for indices in re.findall(rf"{{({_INDICES})}}", joined)]
+        elif not _INTEGRAL.sub("", joined).strip("{},; \t"):
+            found += [Named(name, {n: 1}) for name, n in map(_integral, _INTEGRAL.finditer(joined))]
         else:
             found.append(_combination(lines))
     return found

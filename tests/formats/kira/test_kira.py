@@ -144,6 +144,7 @@ def test_faults_are_named_with_their_file(folder, changes, message):
         "- T[1,2,0]\n- T[1,1,-1]",
         "[1,2,0]\n[1,1,-1]",
         "1,2,0\n(1, 1, -1)",
+        "{{1,2,0},\n {1, 1, -1}}",
     ],
 )
 def test_lists_of_integrals(text):
