@@ -40,7 +40,7 @@ def test_reference_values(name, k):
 
 
 def bubble_by_quadrature(a, b, s):
-    """The finite part, for a and b off the negative axis. The contour passes the zeros of F on the side of -i0."""
+    """The finite part, as an integral over a Feynman parameter. A negative F has the prescription -i0."""
     a, b, s = (mpmath.mpmathify(x) for x in (a, b, s))
     zeros = (
         [x.real for x in mpmath.polyroots([s, a - b - s, b], extraprec=200, maxsteps=500) if 0 < x.real < 1]
@@ -106,6 +106,12 @@ def test_a_vacuum_integral_with_three_masses():
     constant = 2 * arb(3).sqrt() * acb(fmpq(1, 3)).exp_pi_i().polylog(2).imag
     expected = expansion(lambda e: (1 + e).gamma() ** 2 / (1 - e) / (1 - 2 * e) * (constant * e * e - 1.5), -2, 0)
     check_series(F.evaluate([F.top], None)[0], expected)
+
+
+def test_a_vacuum_integral_with_three_loops():
+    """The tetrahedron with six equal masses has the pole 2 zeta(3) / eps, whatever the masses are."""
+    F = dmod.IntegralFamily([f"5 - ({q})^2" for q in ("k", "l", "m", "k - l", "l - m", "k - m")], "k l m")
+    check_series(F.evaluate([F.top], {}, order=-1, digits=10)[0], {-1: 2 * arb(3).zeta()}, 10)
 
 
 def test_an_on_shell_integral_to_many_digits():

@@ -7,7 +7,7 @@ from itertools import chain, islice
 
 from flint import acb, acb_mat, acb_poly, arb_mat
 
-from dmod.connection.local import Family, Place, Solution
+from dmod.connection.local import Family, Place
 from dmod.exact import Field, RationalFunction, linear
 from dmod.feynman.values.numbers import Sample, Table
 from dmod.numeric.balls import Equation, Exponent, Series, TooFewBits
@@ -47,14 +47,14 @@ def taylor_step(equation: Equation, values: acb_mat, center: acb, end: acb, bits
 
 
 def _sum(series: Series, first: acb_mat, bits: int) -> acb_mat:
-    if not series.converge(bits, 0, ceiling=4 * bits):
+    if not series.converge(bits, 0, ceiling=4 * bits):  # Only rounding errors grow so much.
         raise TooFewBits
     return series.values(arb_mat(first.nrows(), first.ncols()))[0].mid()
 
 
 def head_terms(field: Field, family: Family, weights: Weights, logs: int) -> list[list[RationalFunction]]:
     """For a combination of a family's solutions, the coefficients of t**n log(t)**logs, up to the last resonance."""
-    solutions: list[Solution] = [family.solutions[k] for k in weights]
+    solutions = [family.solutions[k] for k in weights]
     size = len(next(term for term in family.solutions[0].terms if term)[0])
     head = []
     for n in range(head_length(family)):
