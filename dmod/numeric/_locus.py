@@ -32,6 +32,13 @@ class Crossing(NamedTuple):
         """t, or its midpoint."""
         return self.t if isinstance(self.t, fmpq) else self.t.mid().fmpq()
 
+    @property
+    def deciding_ends(self) -> tuple[Point, Point]:
+        """The ends of the segment on which the zero depends: one of them twice, if it lies there."""
+        if isinstance(self.t, fmpq) and self.t.q == 1:
+            return self.ends[int(self.t)], self.ends[int(self.t)]
+        return self.ends
+
     def statement(self) -> str:
         """What happens where, as the start of a message."""
         pole = self.system._field.polynomial(self.factor.polynomial)
@@ -41,7 +48,7 @@ class Crossing(NamedTuple):
             if name in used or (name in variables and used & variables):
                 is_exact = isinstance(self.t, fmpq) and a.is_exact and b.is_exact
                 values.append(f"{name} = {(a + (b - a) * self.place).text(is_exact)}")
-        vanishes = "vanishes" if has_exact_data(self.factor, *self.ends) else "cannot be told from zero"
+        vanishes = "vanishes" if has_exact_data(self.factor, *self.deciding_ends) else "cannot be told from zero"
         fact = f"the denominator's factor {abbreviated(pole, 200)} {vanishes} at {', '.join(values)}"
         if not used & variables:
             return fact
@@ -50,11 +57,11 @@ class Crossing(NamedTuple):
             where = f"at point {self.number + int(self.place)}"
         return f"the path meets the singular locus {where}: {fact}"
 
-    def error(self) -> SingularPointError:
+    def error(self, is_all_along: bool = False) -> SingularPointError:
         if not any(self.factor.polynomial.degrees()[: len(self.system._matrices)]):
             return ParameterPoleError(f"{self.statement()}; choose other parameters, or a basis that has no pole there")
         advice = "choose a point off it" if self.place in (0, 1) else "go round it through complex points"
-        return SingularPointError(f"{self.statement()}; {advice}")
+        return SingularPointError(f"{self.statement()}{', and all along the segment' * is_all_along}; {advice}")
 
 
 def crossings(system: PfaffianSystem, points: Sequence[Point], first: int = 1) -> dict[int, list[Crossing]]:
@@ -71,11 +78,11 @@ def crossings(system: PfaffianSystem, points: Sequence[Point], first: int = 1) -
         degrees = factor.polynomial.degrees()
         if places is None:  # The factor is 0 all along. That is harmless only where a point of a line is repeated.
             if len(system._matrices) != 1 or not degrees[0] or not start[0].same_as(end[0]):
-                raise Crossing(system, factor, ends, index + first, fmpq(0)).error()
+                raise Crossing(system, factor, ends, index + first, fmpq(0)).error(is_all_along=True)
             places = [fmpq(0), fmpq(1)]
         for t in places:
             found.setdefault(index, []).append(crossing := Crossing(system, factor, ends, index + first, t))
-            nearby = [ends[int(t)]] if isinstance(t, fmpq) and t.q == 1 else ends
+            nearby = crossing.deciding_ends
             if any(degree > 0 and number.is_ball for point in nearby for number, degree in zip(point, degrees)):
                 raise crossing.error()
     return {index: sorted(met, key=lambda crossing: crossing.place) for index, met in found.items()}

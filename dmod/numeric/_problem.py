@@ -18,6 +18,7 @@ from dmod.numeric._rounding import trusted_bits
 from dmod.weyl import Operator
 
 MAX_DIGITS = 100_000
+_NO_SYMBOLS = Field()
 
 Point = tuple[ComplexNumber, ...]  # a value for each name of the system's field
 
@@ -52,23 +53,15 @@ class Problem(NamedTuple):
             system = equation
         else:
             raise InputError(f"expected a PfaffianSystem or an Operator, not {type(equation).__name__}")
-        given = list(enumerate(as_list(path, "the path"), 1))
+        given = as_list(path, "the path")
         if not given:
             raise InputError("the path is empty; give a list of points, such as [{'z': 0.25}, {'z': 0.5}]")
-        from_infinity, to_infinity = (cls.is_infinity(system, given[k][1]) for k in (0, -1))
-        if not (given := given[from_infinity : len(given) - to_infinity]):
+        points, infinite, bits = _points(system, given, parameters)
+        if not points:
             raise InputError("the path has no finite point; one is needed to give the direction to infinity")
-        points, bits = _points(system, given, parameters)
-        return cls(system, isinstance(equation, Operator), points, from_infinity, to_infinity, bits)
-
-    @staticmethod
-    def is_infinity(system: UserInput, point: UserInput) -> bool:
-        """Whether a point stands for infinity. Only one variable can have that value."""
-        if isinstance(system, PfaffianSystem) and len(system._variable_names) != 1:
-            return False
-        if isinstance(point, Mapping) and len(point) == 1:
-            (point,) = point.values()
-        return is_infinite(point, Field()) and not str(point).startswith("-")
+        for number, text in infinite.items():
+            _require_direction(text, points[0 if number == 1 else -1][0])
+        return cls(system, isinstance(equation, Operator), points, 1 in infinite, len(given) in infinite, bits)
 
     def warn_if_not_integrable(self) -> None:
         if not self.system.is_integrable():
@@ -133,9 +126,9 @@ def _companion(operator: Operator) -> PfaffianSystem:
 
 
 def _points(
-    system: PfaffianSystem, given: list[tuple[int, UserInput]], parameters: UserInput
-) -> tuple[list[Point], float]:
-    """The points, which are given with their numbers; and the fewest trusted bits of those on which the result depends.
+    system: PfaffianSystem, given: list[UserInput], parameters: UserInput
+) -> tuple[list[Point], dict[int, str], float]:
+    """The finite points, the infinite ends as text by their numbers, and ``Problem.point_bits``.
 
     Parameters may be given apart, or in any of the points. A variable is needed in every point.
     """
@@ -144,17 +137,22 @@ def _points(
     if both := [name for name in settings if name in variables]:
         raise InputError(f"{both[0]} is a variable: give its value in each point of the path, not among the parameters")
     fixed = {name: ComplexNumber.read(value, f"{name} in the parameters") for name, value in settings.items()}
+    infinite: dict[int, str] = {}
     points, bits = [], [trusted_bits(settings[name], value) for name, value in fixed.items()]
-    for number, point in given:
+    for number, point in enumerate(given, 1):
         what = f"point {number} of the path"
         is_bare = len(variables) == 1 and not isinstance(point, (dict, list, tuple, Mapping))
-        is_end = number in (given[0][0], given[-1][0])  # The corners in between can move a little, and nothing changes.
-        if is_bare and not is_end:
+        is_end = number in (1, len(given))  # The corners in between can move a little, and nothing changes.
+        settings = {variables[0]: point} if is_bare else dict(_mapping(system, point, what))
+        if len(variables) == 1 and is_infinity(settings.get(variables[0])):
+            if not is_end:
+                raise InputError(f"{what} is infinite, but only the first and the last may be")
+            infinite[number] = str(settings.pop(variables[0])).strip()
+        elif is_bare and not is_end:
             points.append([ComplexNumber.read(point, f"{variables[0]} in {what}")])
             continue
-        settings = {variables[0]: point} if is_bare else _mapping(system, point, what)
         values = {name: ComplexNumber.read(value, f"{name} in {what}") for name, value in settings.items()}
-        if missing := [name for name in variables if name not in values]:
+        if number not in infinite and (missing := [name for name in variables if name not in values]):
             raise InputError(f"{what} gives no value to {', '.join(missing)}")
         for name, value in values.items():
             if is_end if name in variables else name not in fixed:
@@ -163,11 +161,29 @@ def _points(
                 raise InputError(
                     f"the parameter {name} is both {fixed[name]} and {value}; only variables change along a path"
                 )
-        points.append([values[name] for name in variables])
+        if number not in infinite:
+            points.append([values[name] for name in variables])
     if missing := [name for name in system._parameter_names if name not in fixed]:
         raise InputError(f"no value is given to {', '.join(missing)}; pass parameters={{'{missing[0]}': ...}}")
     constants = [fixed[name] for name in names[len(variables) :]]
-    return [(*point, *constants) for point in points], min(bits, default=math.inf)
+    return [(*point, *constants) for point in points], infinite, min(bits, default=math.inf)
+
+
+def is_infinity(value: UserInput) -> bool:
+    """Whether a value is infinite, in any direction."""
+    return is_infinite(value.strip().removeprefix("-") if isinstance(value, str) else value, _NO_SYMBOLS)
+
+
+def _require_direction(infinity: str, neighbour: ComplexNumber) -> None:
+    """A path reaches infinity along the ray through its next point. So an end such as -oo must lie on that ray."""
+    if infinity == "zoo" or is_infinite(infinity, _NO_SYMBOLS):  # These name the point, and no direction.
+        return
+    signs = [(part > 0) - (part < 0) for part in (neighbour.real, neighbour.imag)]
+    if signs != ([-1, 0] if is_infinity(infinity) else {"oo*I": [0, 1], "-oo*I": [0, -1]}.get(infinity)):
+        raise InputError(
+            f"the path meets infinity along the ray from 0 through {neighbour}, which does not lead to {infinity}; "
+            "write 'oo', and put a point of the ray that you mean next to it"
+        )
 
 
 def _mapping(system: PfaffianSystem, mapping: UserInput, what: str) -> dict[str, UserInput]:

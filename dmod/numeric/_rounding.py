@@ -20,6 +20,7 @@ from dmod.exact import ComplexNumber, is_sympy
 from dmod.runtime import working_precision
 
 DIGITS_OF_A_DOUBLE = 17
+SMALLEST_DOUBLE = 2.0**-1022  # with all its digits
 
 _BITS_OF_A_ROUNDED_DOUBLE = 42  # 13 digits
 _BITS_OF_A_ROUNDED_SINGLE = 19  # 6 digits

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from math import factorial
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from dmod.connection import PfaffianSystem
 from dmod.errors import InputError
 from dmod.exact import UserInput
-from dmod.numeric._problem import Problem, read_digits
-from dmod.numeric._rounding import DIGITS_OF_A_DOUBLE, as_doubles, warn_if_rounded
+from dmod.numeric._problem import Problem, is_infinity, read_digits
+from dmod.numeric._rounding import DIGITS_OF_A_DOUBLE, SMALLEST_DOUBLE, as_doubles, warn, warn_if_rounded
 from dmod.numeric._tuning import GUARD_BITS_FOR_A_DERIVATIVE, GUARD_BITS_FOR_LOOPS
 from dmod.numeric.balls import Accuracy, Solutions, diagonal, refined
 from dmod.numeric.loops import Generators
@@ -60,6 +60,8 @@ def transition_matrix(
     """
     problem, digits = _read(system, path, parameters, digits)
     route = legs(problem, visits=False)
+    route[0].require_a_branch(0)
+    route[-1].require_a_branch(-1)
     problem.warn_if_not_integrable()
 
     def work(accuracy: Accuracy) -> list[acb_mat]:
@@ -100,7 +102,7 @@ def monodromy(
     """
     if isinstance(system, PfaffianSystem) and len(system._variable_names) != 1:
         raise InputError("monodromy needs a system in one variable; fix the others with subs, or use pullback")
-    if Problem.is_infinity(system, base):
+    if any(map(is_infinity, base.values() if isinstance(base, Mapping) else [base])):
         raise InputError("the base must be finite; for a base at infinity, put 1/w for the variable")
     problem, digits = _read(system, [base], parameters, digits)
     generators = Generators(problem)
@@ -133,4 +135,6 @@ def _results(
         warn_if_rounded(digits, problem.point_bits)
         return matrices
     arrays = [as_doubles(matrix) for matrix in matrices]
+    if any((np.abs(array) < SMALLEST_DOUBLE).all(axis=0).any() for array in arrays):  # No true column is 0.
+        warn("a column of the matrix is too small for doubles, and has lost its digits; pass digits", depth=2)
     return [array.real.copy() if may_be_real and not array.imag.any() else array for array in arrays]

@@ -13,7 +13,7 @@ from dmod.errors import InputError, LimitError
 from dmod.exact import UserInput
 from dmod.numeric._continuation import beyond_the_start, in_balls, stiffness_along
 from dmod.numeric._problem import Problem, read_digits
-from dmod.numeric._rounding import digits_left, warn, warn_if_rounded
+from dmod.numeric._rounding import SMALLEST_DOUBLE, digits_left, warn, warn_if_rounded
 from dmod.numeric._segment import cut_path
 from dmod.numeric._tuning import POINTS_OF_A_DENSE_TRACE, WORK_FOR_A_POINT, WORK_TO_AVOID_A_WARNING, WORK_TO_GAIN_DIGITS
 from dmod.numeric.balls import MAX_GROWTH
@@ -25,7 +25,6 @@ _WANTED_ERROR = 1e-13
 _TOLERATED_ERROR = 1e-10
 _TOLERATED_DIGITS = 8  # that rounded initial values must leave of a result in doubles
 _BITS_FOR_LONG_DOUBLES = 80
-_SMALLEST_DOUBLE = 2.0**-1022  # with all its digits
 
 
 def transport(
@@ -123,7 +122,7 @@ def _in_doubles(problem: Problem, route: list[Leg], is_traced: bool) -> NDArray[
         raise LimitError("the solution is too large for a double; pass digits, or scale the initial values down")
     if values.size and not any(leg.target for leg in route):  # Only at a singular point can a solution become 0.
         is_nonzero = np.array([any(column) for column in zip(*problem.initial)])
-        has_vanished |= bool((is_nonzero & (np.abs(values).max(axis=1) < _SMALLEST_DOUBLE)).any())
+        has_vanished |= bool((is_nonzero & (np.abs(values).max(axis=1) < SMALLEST_DOUBLE)).any())
     if has_vanished:
         warn(
             "a solution is too small for doubles, and has lost its digits; pass digits, or scale its initial values",

@@ -223,3 +223,56 @@ def test_bad_input(arguments, error, message):
 
 def test_an_equation_without_solutions():
     assert transition_matrix(W("z"), [1, 2]).shape == (0, 0) and dmod.monodromy(W("z"), 1) == []
+
+
+@pytest.mark.parametrize(
+    ("side", "end"),
+    [(-1, "-oo"), (-1, -sympy.oo), (-1, -np.inf), (2j, sympy.I * sympy.oo), (-1j, -sympy.I * sympy.oo)],
+)
+def test_a_direction_of_infinity_must_be_that_of_the_ray(side, end):
+    assert (transition_matrix(GAUSS, [0, side, end], ABC) == transition_matrix(GAUSS, [0, side, "oo"], ABC)).all()
+    for path in ([-side, end], [end, side + 1 + 1j]):
+        with pytest.raises(dmod.InputError, match="does not lead to"):
+            transition_matrix(GAUSS, path, ABC)
+
+
+def test_only_the_variable_can_be_infinite():
+    expected = transition_matrix(GAUSS, [2, "oo"], ABC)
+    assert (transition_matrix(GAUSS, [{"z": 2}, {"z": "oo"} | ABC]) == expected).all()
+    for end in ({"a": "oo"}, {"z": "oo", "a": 5}):
+        with pytest.raises(dmod.InputError, match=r"\ba\b"):
+            transition_matrix(GAUSS, [{"z": 2}, end], ABC)
+
+
+def test_a_ray_to_infinity_may_start_at_an_apparent_point():
+    system = PfaffianSystem({"z": [["1/(z - 1) - 1/(z + 1)"]]})  # It is solved by (z - 1) / (z + 1).
+    assert np.allclose(dmod.transport(system, [0, 1, "oo"], [-1], trace=True), [[-1], [0], [1]])
+    assert np.allclose(dmod.transport(system, ["oo", 1, 0], [1], trace=True), [[1], [0], [-1]])
+    assert np.allclose(transition_matrix(system, ["oo", 1, "oo"]), 1)
+
+
+def test_equal_balls_may_stand_for_different_numbers():
+    system, wide = PfaffianSystem({"z": [["(a - b)/z"]]}), arb(1, 0.001)
+    (value,) = transition_matrix(system, [1, 2], {"a": wide, "b": wide}, 10).entries()
+    assert value.contains(acb(2) ** 0.0019) and value.contains(acb(2) ** -0.0019)
+
+
+def test_a_ball_across_the_branch_cut_is_refused():
+    root, point = W("2*z*dz - 1"), acb(-2, arb(0, 0.01))
+    for path in ([0, point], [point, 0], [point, "oo"]):
+        with pytest.raises(dmod.InputError, match="both sides"):
+            transition_matrix(root, path, digits=10)
+    assert transition_matrix(root, [0, -1, point], digits=10)[0, 0].contains(acb(-2, -0.009).sqrt() * -1)
+
+
+@pytest.mark.parametrize(
+    "path",
+    [[sympy.sqrt(2)] * 2, [(1 + sympy.sqrt(2)) ** 2, 3 + sympy.sqrt(8)], [arb(1, 0.001), 1.001], [1, arb(1, 0.001)]],
+)
+def test_a_path_may_be_no_longer_than_its_balls(path):
+    assert transition_matrix(W("dz - 1"), path, digits=10)[0, 0].contains(1)
+
+
+def test_a_column_below_the_range_of_doubles_gives_a_warning():
+    with pytest.warns(RuntimeWarning, match="too small for doubles"):
+        transition_matrix(W("dz + 1000"), [0, 1])

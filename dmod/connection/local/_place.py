@@ -192,3 +192,10 @@ def places(field: Field, name: str, rows: Rows) -> list[Place]:
     """The poles of a matrix that hold the variable, small ones first, and then infinity."""
     poles = [factor for factor in common_poles(chain(*rows)) if factor.polynomial.degrees()[field.index[name]] > 0]
     return [Place(field, name, factor) for factor in (*sorted(poles, key=lambda factor: factor.key), None)]
+
+
+def place_of(irreducible: RationalFunction, name: str) -> Place:
+    """The place at which an irreducible polynomial in this variable vanishes."""
+    field = irreducible.field
+    factors = field.factorise(irreducible.numerator)[1]
+    return Place(field, name, next(f for f in factors if f.polynomial.degrees()[field.index[name]] > 0))

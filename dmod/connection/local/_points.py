@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, NamedTuple
 
-from dmod.connection.local._place import Place
+from dmod.connection.local._place import Place, place_of
 from dmod.errors import InputError
-from dmod.exact import Field, RationalFunction, UserInput, abbreviated, is_sympy, rational_number, read_all
+from dmod.exact import Field, UserInput, abbreviated, is_sympy, rational_number, read_all
 
 if TYPE_CHECKING:
     import sympy
@@ -31,7 +31,7 @@ def read_point(field: Field, name: str, at: UserInput) -> Point:
             raise
         return _algebraic(field, name, at)
     _require_constant(name, value.used_names())
-    return Point(_place(field.generator(name) - value, name))
+    return Point(place_of(field.generator(name) - value, name))
 
 
 def is_infinite(place: UserInput, field: Field) -> bool:
@@ -60,16 +60,10 @@ def _algebraic(field: Field, name: str, at: UserInput) -> Point:
         ) from None
     _require_constant(name, {symbol.name for symbol in root.free_symbols})
     field, parts = read_all(reversed(coefficients), field)
-    place = _place(field.dot(parts, (field.generator(name) ** n for n in range(len(parts)))), name)
+    place = place_of(field.dot(parts, (field.generator(name) ** n for n in range(len(parts)))), name)
     return Point(place, root if place.degree > 1 else None)
 
 
 def _require_constant(name: str, used: set[str]) -> None:
     if name in used:
         raise InputError(f"the point in {name} cannot depend on {name}")
-
-
-def _place(irreducible: RationalFunction, name: str) -> Place:
-    field = irreducible.field
-    factors = field.factorise(irreducible.numerator)[1]
-    return Place(field, name, next(f for f in factors if f.polynomial.degrees()[field.index[name]] > 0))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from math import factorial
 
+from dmod.connection.local._place import place_of
 from dmod.exact import RationalFunction, Substitution
 
 
@@ -21,13 +22,12 @@ def residues_at(values: list[RationalFunction], name: str, place: RationalFuncti
         jacobian = -(z**-2)
         values, place = [reciprocal(value) * jacobian for value in values], field.zero
     distance = z - place
-    _, factors = field.factorise(distance.numerator)
-    (pole,) = (factor for factor in factors if factor.polynomial.degrees()[field.index[name]] > 0)
+    pole = place_of(distance, name)
     at_place = Substitution(field, field, {name: place})
 
     def residue(value: RationalFunction) -> RationalFunction:
-        order = value.poles.get(pole, 0)
-        if not order:
+        order = pole.order(value)
+        if order < 1:
             return field.zero
         value = value * distance**order
         for _ in range(order - 1):

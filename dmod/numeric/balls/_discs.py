@@ -45,7 +45,8 @@ def cover(
     """
     entry = place = corners[0].point  # ``place`` is on the path, and ``entry`` is its rounding.
     if limit is None:
-        limit = 2 * max((corner.point - entry).abs_upper() for corner in corners)
+        length = max((corner.point - entry).abs_upper() for corner in corners)
+        limit = max(2 * length, 64 * (+entry).rad())  # A path may be no longer than the error of its rounded start.
         limit = arb(1) if limit.is_zero() else limit
     index = 1
     while index < len(corners):

@@ -31,12 +31,16 @@ def legs(problem: Problem, visits: bool = True) -> list[Leg]:
     first = int(problem.from_infinity)
     labels: list[int | None] = list(range(first, first + len(problem.points)))
     met = crossings(problem.system, problem.points, first + 1)
-    if met and len(labels) == 1 and problem.from_infinity != problem.to_infinity:
-        # The ray has another variable, so it must start a little further out than a singular point.
-        (z, *parameters), order = problem.points[0], -1 if first else 1
-        points = [problem.points[0], (_transformed(z, _STEP_OUTWARD, 1), *parameters)][::order]
-        problem, labels = problem._replace(points=points), [first, None][::order]
-        met = crossings(problem.system, points)
+    # A ray to infinity has another variable, so it must start a little further out than a singular point.
+    before = problem.from_infinity and any(crossing.place == 0 for crossing in met.get(0, []))
+    after = problem.to_infinity and any(crossing.place == 1 for crossing in met.get(max(len(labels) - 2, 0), []))
+    if before or after:
+        head, tail = (
+            (_transformed(z, _STEP_OUTWARD, 1), *rest) for z, *rest in (problem.points[0], problem.points[-1])
+        )
+        problem = problem._replace(points=[head] * before + problem.points + [tail] * after)
+        labels = [*[None] * before, *labels, *[None] * after]
+        met = crossings(problem.system, problem.points, first + 1 - before)
     found = [leg for run in _runs(problem) for leg in _legs_of_a_run(problem, run, met, labels)]
     if problem.from_infinity:
         ray = _ray(problem, problem.points[0], 1, [labels[0], 0])

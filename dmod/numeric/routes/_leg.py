@@ -7,11 +7,14 @@ from typing import NamedTuple
 
 from flint import acb_mat
 
+from dmod.errors import InputError
 from dmod.exact import ComplexNumber
+from dmod.numeric._locus import deciding_bits
 from dmod.numeric.balls import Corner, Equation, Solutions, detour, identity, inverse
 from dmod.numeric.routes._line import derivatives_by_inverse
 from dmod.numeric.routes._neighbourhood import Departure, Neighbourhood, principal_argument
 from dmod.numeric.routes._singularity import Singularity
+from dmod.runtime import working_precision
 
 
 class Stop(NamedTuple):
@@ -40,6 +43,20 @@ class Leg(NamedTuple):
     def is_idle(self) -> bool:
         """Whether it stays at one singular point."""
         return all(place is self.source for place, _ in self.stops)
+
+    def require_a_branch(self, end: int) -> None:
+        """Refuse a ball next to a singular end, 0 or -1, if its points have different branches of the local basis."""
+        if len(self.stops) < 2:
+            return
+        center, point = (place for place, _ in (self.stops[:2] if end == 0 else self.stops[:-3:-1]))
+        if isinstance(center, Singularity) and isinstance(point, ComplexNumber) and point.is_ball:
+            with working_precision(bits := deciding_bits((point,))):
+                direction = point.ball(bits) - center.ball(bits)
+                if direction.real < 0 and direction.imag.contains(0) and not direction.imag >= 0:
+                    raise InputError(
+                        "the ball next to a singular end of the path lies on both sides of the logarithm's branch "
+                        "cut; put an exact point between the two, to choose a side"
+                    )
 
     def corners(self, precision: int, is_traced: bool = False) -> list[Corner]:
         """The stops in balls, with a detour round each singular one that is no end."""

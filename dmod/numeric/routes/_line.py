@@ -170,7 +170,7 @@ def _with_constants(
 
     def symbol(constant: ComplexNumber, text: str) -> str:
         for known, other in constants.items():
-            if other.same_as(constant):
+            if other.same_as(constant) and not constant.is_ball:  # Two equal balls may stand for different numbers.
                 return known
         constants[fresh := Field([name, *constants]).fresh_name(text)] = constant
         return fresh
