@@ -156,3 +156,9 @@ def test_bad_input(system, path, initial, message, digits):
     if digits or not isinstance(path[-1], arb):  # In doubles, a ball stands for its midpoint.
         with pytest.raises(dmod.SingularPointError, match=message):
             transport(system, path, initial, digits=digits)
+
+
+def test_a_segment_inside_a_pole_is_named_as_such():
+    system = dmod.PfaffianSystem({"x": [["1/(x - y)"]], "y": [["1/(y - x)"]]})
+    with pytest.raises(dmod.SingularPointError, match="x - y vanishes.*all along the segment"):
+        transport(system, [{"x": 0, "y": 0}, {"x": 1, "y": 1}], [1])
