@@ -19,7 +19,6 @@ from dmod.euler.integrand import (
     as_latex,
     cayley_matrix,
     generic_polynomials,
-    matrix_at,
     read_basis,
     read_exact_point,
     read_forms,
@@ -42,6 +41,7 @@ from dmod.exact import (
     require_known,
 )
 from dmod.pickles import pickled
+from dmod.reduction import matrix_at
 
 if TYPE_CHECKING:
     from flint import acb

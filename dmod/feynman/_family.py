@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 from dmod.connection import IntegralSum, PfaffianSystem, require_integrable
 from dmod.errors import InputError, ParameterPoleError, SingularPointError
 from dmod.exact import (
-    ComplexNumber,
     Field,
     MatricesByName,
     RationalFunction,
@@ -22,7 +21,6 @@ from dmod.exact import (
     complex_value,
     linear,
     natural_order,
-    rational_to_sympy,
     require_known,
 )
 from dmod.feynman._arguments import Fixed, read_kinematics, read_point, read_sums
@@ -41,6 +39,7 @@ from dmod.feynman.definition import (
 )
 from dmod.feynman.sectors import Sectors
 from dmod.pickles import Pickled, pickled
+from dmod.reduction import matrix_at
 
 if TYPE_CHECKING:
     from sympy import Expr, Symbol
@@ -236,7 +235,7 @@ class IntegralFamily:
         values = read_point(self._definition, self._fixed, point)
         targets, chosen = self._read(integrals), self._read_basis(basis)
         rows = self._reducer.reduce_at(values, targets, chosen, _names(chosen))
-        return _numbers(rows, len(self._or_masters(chosen)), values)
+        return matrix_at(rows, values, len(self._or_masters(chosen)))
 
     def pfaffian(self, basis: UserInput = None, directions: UserInput = None) -> PfaffianSystem:
         """The differential equations dF/dz = P F of a basis F. For ``masters()`` they are block triangular by sector.
@@ -273,7 +272,7 @@ class IntegralFamily:
         rows = self._reducer.reduce_at(values, self._derivatives(names, sums), chosen, _names(chosen))
         blocks = _by_direction(rows, names)
         require_mass_dimensions_at(self._definition, sums, blocks, partial(complex_value, point=values))
-        return MatricesByName({name: _numbers(block, len(sums), values) for name, block in blocks.items()})
+        return MatricesByName({name: matrix_at(block, values, len(sums)) for name, block in blocks.items()})
 
     def dimension_shift(self, basis: UserInput = None) -> RationalMatrix:
         """The matrix U with F(d + 2) = U F(d). The d in the coefficients of a basis moves too.
@@ -353,14 +352,3 @@ def _names(basis: Sequence[Sum] | None) -> list[str]:
 def _by_direction(rows: Sequence[Any], directions: Sequence[str]) -> dict[str, Any]:
     rank = len(rows) // max(len(directions), 1)
     return {name: rows[i * rank : (i + 1) * rank] for i, name in enumerate(directions)}
-
-
-def _numbers(rows: Sequence[Sequence[ComplexNumber]], width: int, point: Mapping[str, ComplexNumber]) -> Any:
-    """A RationalMatrix at a real point, and SymPy's matrix at a complex one."""
-    if not any(value.imag for value in point.values()):
-        field = Field()
-        return RationalMatrix._of(field, [[field.constant(entry.real) for entry in row] for row in rows], width)
-    import sympy
-
-    entries = [rational_to_sympy(z.real) + sympy.I * rational_to_sympy(z.imag) for row in rows for z in row]
-    return sympy.ImmutableMatrix(len(rows), width, entries)

@@ -14,7 +14,7 @@ from dmod.reduction._elimination import LinearSystem, plan_reduction
 from dmod.reduction._learning import Learner, dense, random_row
 from dmod.reduction._limits import FindFactor, Stages, limit, pole_at
 from dmod.reduction._plan import Plan, Probes, probes_for
-from dmod.reduction._points import at_point
+from dmod.reduction._points import at_point, matrix_at
 from dmod.reduction._source import Combination, Key, ModularSource, Relations, Scaled, Source
 
 __all__ = [
@@ -33,6 +33,7 @@ __all__ = [
     "at_point",
     "dense",
     "limit",
+    "matrix_at",
     "plan_reduction",
     "pole_at",
     "probes_for",

@@ -2,10 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from dmod.errors import ParameterPoleError, SingularPointError, ZeroPivotError
-from dmod.exact import ComplexNumber, Field, RationalFunction, Substitution, abbreviated, complex_value, evaluate
+from dmod.exact import (
+    ComplexNumber,
+    Field,
+    RationalFunction,
+    RationalMatrix,
+    Substitution,
+    abbreviated,
+    complex_value,
+    evaluate,
+    rational_to_sympy,
+)
 from dmod.exact.linear import Matrix
 from dmod.reduction._limits import Stages, limit, pole_at
 from dmod.reduction._plan import Plan
@@ -65,3 +76,14 @@ def _singular_point(plan: Plan, factor: RationalFunction | None, stages: Stages)
     ((factor,),) = limit([[factor]], stages)
     kind = SingularPointError if factor.used_names().intersection(plan.directions) else ParameterPoleError
     return kind(f"the denominator's factor {abbreviated(factor, 200)} vanishes at this point; choose one off this pole")
+
+
+def matrix_at(rows: Sequence[Sequence[ComplexNumber]], point: Mapping[str, ComplexNumber], width: int) -> Any:
+    """The rows as users get them: a RationalMatrix at a real point, and SymPy's matrix at a complex one."""
+    if not any(value.imag for value in point.values()):
+        field = Field()
+        return RationalMatrix._of(field, [[field.constant(entry.real) for entry in row] for row in rows], width)
+    import sympy
+
+    entries = [rational_to_sympy(z.real) + sympy.I * rational_to_sympy(z.imag) for row in rows for z in row]
+    return sympy.ImmutableMatrix(len(rows), width, entries)

@@ -15,7 +15,7 @@ from dmod.euler.integrand._forms import (
 )
 from dmod.euler.integrand._history import History
 from dmod.euler.integrand._integrand import Integrand
-from dmod.euler.integrand._points import matrix_at, read_exact_point, read_point
+from dmod.euler.integrand._points import read_exact_point, read_point
 from dmod.euler.integrand._source import Exponents
 
 __all__ = [
@@ -29,7 +29,6 @@ __all__ = [
     "cayley_matrix",
     "generic_polynomials",
     "holds_fixed_parameters",
-    "matrix_at",
     "monomial_form",
     "read_basis",
     "read_exact_point",

@@ -2,21 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import Any
-
 from flint import fmpq
 
 from dmod.errors import InputError
 from dmod.euler.integrand._integrand import Integrand
 from dmod.exact import (
     ComplexNumber,
-    Field,
-    RationalMatrix,
     Scope,
     UserInput,
     abbreviated,
-    rational_to_sympy,
     require_known,
 )
 
@@ -46,15 +40,3 @@ def read_exact_point(integrand: Integrand, point: UserInput) -> dict[str, Comple
     if inexact := [name for name, value in values.items() if not value.is_exact]:
         raise InputError(f"the real and imaginary parts of {inexact[0]} must be rational; lambdify takes any value")
     return values
-
-
-def matrix_at(rows: Sequence[Sequence[ComplexNumber]], point: Mapping[str, ComplexNumber], width: int) -> Any:
-    """A RationalMatrix at a real point, and SymPy's matrix at a complex one."""
-    if not any(value.imag for value in point.values()):
-        field = Field()
-        return RationalMatrix._of(field, [[field.constant(entry.real) for entry in row] for row in rows], width)
-    import sympy
-
-    return sympy.ImmutableMatrix(
-        len(rows), width, [rational_to_sympy(e.real) + sympy.I * rational_to_sympy(e.imag) for row in rows for e in row]
-    )

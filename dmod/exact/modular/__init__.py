@@ -8,9 +8,9 @@ from dmod.exact.modular._primes import (
     random_prime,
     rational_from_residue,
     rationals_from_residues,
-    residue,
 )
 from dmod.exact.modular._rows import SparseRows
+from dmod.exact.words import residue
 
 __all__ = [
     "Echelon",

@@ -7,8 +7,6 @@ from collections.abc import Sequence
 
 from flint import fmpq, fmpz
 
-from dmod.errors import UnluckyError
-
 SAFETY_BITS = 16  # A fraction is accepted if it is this many bits smaller than the modulus.
 
 
@@ -18,14 +16,6 @@ def random_prime(source: random.Random, bits: int = 62) -> int:
         candidate = source.getrandbits(bits - 1) | 1 << bits - 1 | 1
         if fmpz(candidate).is_prime():
             return candidate
-
-
-def residue(value: fmpq, prime: int) -> int:
-    """A rational number modulo a prime. UnluckyError if the prime divides its denominator."""
-    bottom = int(value.q % prime)
-    if not bottom:
-        raise UnluckyError("the prime divides a denominator")
-    return int(value.p % prime) * pow(bottom, -1, prime) % prime
 
 
 def rational_from_residue(value: int | fmpz, modulus: int | fmpz) -> fmpq | None:

@@ -13,8 +13,9 @@ INVERSE_COST, NUMPY_STEP_COST, VALUE_COST = 10, 2_000, 20
 # A tape looks at the time limit after this much work, in NumPy and compiled.
 COST_OF_A_CALL = {False: 2e7, True: 5e8}
 
-# A register holds up to this many vectors, as long as all registers hold no more residues than fit the last cache.
-MAX_VECTORS, REGISTERS_IN_CACHE = 4, 1 << 21
+# A register holds up to this many vectors, as long as all registers hold no more residues than this. That is 5 MB of
+# the last cache, which workers share. With 8 MB, a product takes half as long again on two (benchmarks/workers.py).
+MAX_VECTORS, REGISTERS_IN_CACHE = 4, 5 << 17
 
 # Work that repays the journey to a local process, and to an executor such as Dask's (benchmarks/workers.py).
 LOCAL_TASK_COST, REMOTE_TASK_COST = 5e6, 4e7

@@ -4,7 +4,7 @@
 ``_evaluation`` uses both to evaluate large polynomials modulo a prime.
 """
 
-from dmod.exact.words._evaluation import ModularEvaluator
+from dmod.exact.words._evaluation import ModularEvaluator, residue
 from dmod.exact.words._flint import bulk_access
 from dmod.exact.words._montgomery import Indices, Modulus, R, Words, invert, modulus_of, multiply_add
 
@@ -18,4 +18,5 @@ __all__ = [
     "invert",
     "modulus_of",
     "multiply_add",
+    "residue",
 ]

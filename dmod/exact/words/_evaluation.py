@@ -39,7 +39,7 @@ class ModularEvaluator:
 
     def value(self, polynomial: fmpq_mpoly) -> int:
         found = self._compiled(polynomial, None)
-        return found[0] if found else _residue(polynomial(*self._numbers), self._prime)
+        return found[0] if found else residue(polynomial(*self._numbers), self._prime)
 
     def along(self, polynomial: fmpq_mpoly, direction: Sequence[int]) -> tuple[int, int]:
         """Return the value, and the derivative in a direction."""
@@ -48,7 +48,7 @@ class ModularEvaluator:
         # Modulo p, the derivative of f in a direction w is (f(x + p w) - f(x)) / p.
         prime, here = self._prime, polynomial(*self._numbers)
         there = polynomial(*(x + prime * w for x, w in zip(self._numbers, direction)))
-        return _residue(here, prime), _residue((there - here) / prime, prime)
+        return residue(here, prime), residue((there - here) / prime, prime)
 
     @cached_property
     def _powers(self) -> array[int]:
@@ -73,11 +73,12 @@ class ModularEvaluator:
         with flint.terms(polynomial, prime) as terms:
             if not terms[1] or not (first := _evaluate(*terms, self._powers, rates, work, sums, modulus_of(prime))):
                 return None
-        scale = _residue(polynomial.leading_coefficient(), prime) * pow(first, -1, prime)  # the content
+        scale = residue(polynomial.leading_coefficient(), prime) * pow(first, -1, prime)  # the content
         return sums[0] * scale % prime, sums[1] * scale % prime
 
 
-def _residue(value: fmpq, prime: int) -> int:
+def residue(value: fmpq, prime: int) -> int:
+    """A rational number modulo a prime. UnluckyError if the prime divides its denominator."""
     if not (bottom := int(value.q % prime)):
         raise UnluckyError("the prime divides a denominator")
     return int(value.p % prime) * pow(bottom, -1, prime) % prime
