@@ -10,7 +10,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from dmod import InputError, RationalMatrix, SingularPointError
-from dmod.exact.modular._primes import random_prime, rationals_from_residues, residue
+from dmod.exact.modular import random_prime, rationals_from_residues, residue
 
 x, y = sympy.symbols("x y")
 entries = st.sampled_from(

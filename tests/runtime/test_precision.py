@@ -2,6 +2,7 @@
 
 import _thread
 import re
+import signal
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -62,7 +63,9 @@ def test_a_waiting_thread_obeys_the_time_limit():
         assert ctx.prec == 99
 
 
-def test_a_waiting_thread_obeys_ctrl_c():
+def test_a_waiting_thread_obeys_ctrl_c(request):
+    former = signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background job ignores the signal.
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, former))
     with held_by_another_thread(), pytest.raises(KeyboardInterrupt):
         threading.Timer(0.05, _thread.interrupt_main).start()
         with working_precision(64):

@@ -25,7 +25,7 @@ def rational_from_residue(value: int | fmpz, modulus: int | fmpz) -> fmpq | None
     before its largest quotient, so n and d need not be of like size. A wrong fraction passes with a chance of about
     log(modulus) / 2**16: callers verify at another prime.
 
-    >>> rational_from_residue(residue(fmpq(-22, 7), 2**31 - 1), 2**31 - 1)
+    >>> rational_from_residue(-22 * pow(7, -1, 2**31 - 1) % (2**31 - 1), 2**31 - 1)
     -22/7
     """
     modulus, value = int(modulus), int(value % modulus)
