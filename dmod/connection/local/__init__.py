@@ -6,7 +6,7 @@ method.
 
 from dmod.connection.local._equation import Equation
 from dmod.connection.local._exponents import integer_exponents
-from dmod.connection.local._place import Place, places
+from dmod.connection.local._place import Place, place_of, places
 from dmod.connection.local._points import Point, is_infinite, read_point
 from dmod.connection.local._recurrence import Recurrence, SymbolicRecurrence
 from dmod.connection.local._residues import residues_at
@@ -86,6 +86,7 @@ __all__ = [
     "normalise",
     "numeric_value",
     "order_of_starts",
+    "place_of",
     "places",
     "powers_of",
     "rational_value",

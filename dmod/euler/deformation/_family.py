@@ -18,7 +18,7 @@ from dmod.euler.integrand import Integrand, monomial_form
 from dmod.euler.methods import Cohomology
 from dmod.euler.periods import NumericIntegrand
 from dmod.euler.relations import Point
-from dmod.exact import ComplexNumber, Field, RationalFunction, RationalMatrix
+from dmod.exact import ComplexNumber, Field, RationalMatrix
 from dmod.exact.linear import RowSpace
 from dmod.polyhedra import add_multiple, dot
 from dmod.runtime import random_source
@@ -120,7 +120,7 @@ class Deformation:
 
     def _system(self, family: Integrand) -> PfaffianSystem:
         cohomology = Cohomology(family, [monomial_form(family, q) for q in self.basis])
-        rows: list[list[RationalFunction]] = cohomology.derivatives(["t"], "auto")
+        rows = cohomology.derivatives(["t"], "auto")
         return PfaffianSystem({"t": RationalMatrix._of(family.field, rows)}, parameters=list(self.units))
 
 

@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from flint import acb, acb_mat, arb, fmpq, fmpq_poly
 
-from dmod.connection.local import LocalBasis, Place
+from dmod.connection.local import LocalBasis, place_of
 from dmod.errors import LimitError, ResonanceError
 from dmod.euler.deformation._family import Deformation
 from dmod.euler.deformation._gamma_series import GammaSeries
@@ -61,9 +61,8 @@ class _Part:
                 integrand.continued(form, label)  # It names the pole in the user's terms.
             raise
         self._turns, self._path = orthant.turns, _path(family, integrand)
-        field = family.system._field
-        (t,) = field.factorise(field.generator("t").numerator)[1]
-        self._local = LocalBasis(family.system["t"]._rows, Place(field, "t", t))
+        origin = place_of(family.system._field.generator("t"), "t")
+        self._local = LocalBasis(family.system["t"]._rows, origin)
 
     def values(self, digits: int) -> acb_mat:
         """A column, with about so many digits."""
